@@ -1,0 +1,1 @@
+"""Cohorts: who was recorded, and how to load each recording."""
