@@ -1,0 +1,107 @@
+"""From clinical scores to the class that a model predicts."""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+import pandas as pd
+
+from vgpd.cohorts.cohort import Cohort
+from vgpd.errors import VgpdError
+
+STAGES = ("low", "intermediate", "severe")
+#: The main paper's cuts of UPDRS-III. Each belongs to the milder stage.
+THRESHOLDS = (25.0, 40.0)
+#: The columns that can be a label, in the order in which they are tried.
+LABELS = ("stage", "group", "hoehn_yahr")
+
+Thresholds = Sequence[float] | str
+_ORDER = ("control", "pd", "low", "mild", "intermediate", "moderate", "severe")
+
+
+def check_thresholds(thresholds: object) -> Thresholds:
+    """``"tertiles"``, or one or two rising scores as a tuple."""
+    if isinstance(thresholds, str) and thresholds == "tertiles":
+        return thresholds
+    try:
+        given = thresholds.split(",") if isinstance(thresholds, str) else thresholds
+        cuts = np.atleast_1d(np.asarray(given, dtype=float))
+    except (TypeError, ValueError):
+        cuts = np.empty(0)
+    if cuts.shape not in ((1,), (2,)) or not np.isfinite(cuts).all() or (np.diff(cuts) <= 0).any():
+        raise VgpdError(
+            f"thresholds must be one or two rising scores, such as 25,40, or 'tertiles', "
+            f"not {thresholds!r}"
+        )
+    return tuple(cuts.tolist())
+
+
+def stage_of(updrs3: pd.Series, thresholds: Thresholds = THRESHOLDS) -> pd.Series:
+    """The stage of each score. A single threshold gives only low and severe.
+
+    >>> stage_of(pd.Series([25, 26, 40, 41])).tolist()
+    ['low', 'intermediate', 'intermediate', 'severe']
+    """
+    checked = check_thresholds(thresholds)
+    scores = updrs3.astype(float)
+    cuts = scores.quantile([1 / 3, 2 / 3]) if checked == "tertiles" else checked
+    names = np.array(STAGES if len(cuts) == 2 else (STAGES[0], STAGES[-1]), dtype=object)
+    stages = names[np.searchsorted(np.asarray(cuts, dtype=float), scores, side="left")]
+    return pd.Series(stages, index=updrs3.index).where(scores.notna())
+
+
+def label_visits(
+    cohort: Cohort, label: str | None = None, thresholds: Thresholds | None = None
+) -> tuple[pd.DataFrame, str | None]:
+    """The cohort's visits, and the name of their label column (None if nobody has a label).
+
+    A ``stage`` that the cohort states is kept. Otherwise it comes from ``updrs3``, except for
+    controls, who have no stage.
+    """
+    visits = cohort.visits()
+    if thresholds is None:
+        thresholds = cohort.declared.get("thresholds", THRESHOLDS)
+    if "updrs3" in visits:
+        scores = visits["updrs3"]
+        if "group" in visits:
+            scores = scores.where(visits["group"] != "control")
+        derived = stage_of(scores, thresholds)
+        visits["stage"] = visits["stage"].combine_first(derived) if "stage" in visits else derived
+    label = label or cohort.declared.get("label")
+    if label is None:
+        label = default_label(visits)
+    elif label not in visits or visits[label].isna().all():
+        present = ", ".join(name for name in LABELS if name in visits) or "none"
+        raise VgpdError(f"cohort {cohort.name} has no label {label!r}. Its labels: {present}")
+    if label is not None:
+        visits[label] = as_classes(visits[label])
+    return visits, label
+
+
+def default_label(table: pd.DataFrame) -> str | None:
+    """The first label column that tells people apart, or failing that, the first with a value."""
+    classes = {name: table[name].nunique() for name in LABELS if name in table}
+    return max((n for n in classes if classes[n]), key=lambda n: classes[n] > 1, default=None)
+
+
+def as_classes(values: pd.Series) -> pd.Series:
+    """Labels as text, so that grade 2 is the same class in a cohort and in a stored table."""
+    text = [
+        None if pd.isna(value) or value == "" else f"{value:g}" if _is_number(value) else str(value)
+        for value in values
+    ]
+    return pd.Series(text, index=values.index, dtype=object, name=values.name)
+
+
+def class_order(classes: Iterable[str]) -> list[str]:
+    """The distinct classes, mildest first where their names tell."""
+
+    def rank(name: str) -> tuple[int, float, str]:
+        if name in _ORDER:
+            return 0, _ORDER.index(name), name
+        return (1, float(name), name) if name.replace(".", "", 1).isdecimal() else (2, 0, name)
+
+    return sorted(set(classes), key=rank)
+
+
+def _is_number(value: object) -> bool:
+    return isinstance(value, int | float | np.number)

@@ -1,0 +1,1 @@
+"""From a feature table to predictions, and from predictions to scores."""

@@ -1,0 +1,61 @@
+"""The permutation test: could labels dealt at random have scored as well?"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from sklearn.pipeline import Pipeline
+
+from vgpd.evaluation.pipeline import describe
+from vgpd.evaluation.predictions import predict_splits
+from vgpd.evaluation.problem import Problem
+from vgpd.evaluation.scores import score
+from vgpd.evaluation.splits import folds_by_person, shuffle_people
+from vgpd.store import remember
+
+PERMUTATIONS = 199
+_REPEATS = 2
+_PER_STEP = 20
+
+
+@dataclass(frozen=True)
+class PermutationTest:
+    """The UAR with the true labels, and with each shuffle of them, by one and the same procedure."""
+
+    observed: float
+    null: np.ndarray
+
+    @property
+    def p_value(self) -> float:
+        return float(1 + (self.null >= self.observed - 1e-9).sum()) / (1 + len(self.null))
+
+
+def permuted_uar(problem: Problem, pipeline: Pipeline, seed: int, number: int) -> float:
+    """The UAR over 2 x 5 folds with the labels of shuffle `number`. Shuffle 0 is the truth."""
+    if number:
+        rng = np.random.default_rng([seed, number])
+        problem = replace(problem, y=shuffle_people(problem.y, problem.people, rng))
+    splits = folds_by_person(problem.y, problem.people, repeats=_REPEATS, seed=seed)
+    return round(score(predict_splits(problem, pipeline, splits))["uar"], 10)
+
+
+def permutation_test(
+    problem: Problem,
+    pipeline: Pipeline,
+    *,
+    permutations: int = PERMUTATIONS,
+    seed: int = 0,
+    fresh: bool = False,
+    n_jobs: int | None = None,
+) -> PermutationTest:
+    """Score the true labels and `permutations` shuffles of whole people."""
+
+    def compute(first: int) -> list[float]:
+        numbers = range(first, min(first + _PER_STEP, permutations + 1))
+        return [permuted_uar(problem, pipeline, seed, number) for number in numbers]
+
+    inputs = [problem.key(), describe(pipeline), seed, permutations, _REPEATS]
+    steps = range(0, permutations + 1, _PER_STEP)
+    uars = np.concatenate(
+        remember("permutation", inputs, compute, steps, fresh=fresh, n_jobs=n_jobs)
+    )
+    return PermutationTest(float(uars[0]), uars[1:])

@@ -1,0 +1,181 @@
+"""`evaluate`, and what it returns."""
+
+import warnings
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from sklearn.base import clone
+from sklearn.exceptions import ConvergenceWarning
+from sklearn.pipeline import Pipeline
+
+from vgpd.errors import VgpdError, VgpdWarning
+from vgpd.evaluation import scores
+from vgpd.evaluation.classifiers import CLASSIFIERS
+from vgpd.evaluation.permutation import PERMUTATIONS, PermutationTest, permutation_test
+from vgpd.evaluation.pipeline import make_pipeline
+from vgpd.evaluation.predictions import predict_splits
+from vgpd.evaluation.problem import Problem, person_weights, pose
+from vgpd.evaluation.splits import Split, folds_by_person, holdouts_by_person
+from vgpd.evaluation.tuning import tune
+
+PROTOCOLS = ("headline", "paper")
+PROFILES = ("paper", "quick")
+_NEED_SCALING = ("logistic", "knn", "svm")
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """The outcome of `evaluate`.
+
+    Attributes
+    ----------
+    predictions
+        A row for each split and tested visit: ``split``, ``participant_id``, ``visit``, ``true``,
+        ``predicted``, and a probability ``p_CLASS`` for each class.
+    searches
+        Under the paper's protocol, each split's winning ``parameters`` and ``validation`` accuracy.
+    """
+
+    predictions: pd.DataFrame = field(repr=False)
+    problem: Problem = field(repr=False)
+    splits: list[Split] = field(repr=False)
+    pipelines: list[Pipeline] = field(repr=False)
+    seed: int = 0
+    searches: list[dict[str, Any]] = field(default_factory=list, repr=False)
+
+    def summary(self) -> pd.DataFrame:
+        """Each ``score``, its 95% interval from ``low`` to ``high``, and ``chance``.
+
+        Chance is what always naming the largest class would score.
+        """
+        found = scores.estimate(self.predictions)
+        sizes = pd.Series(person_weights(self.problem.people)).groupby(self.problem.y).sum()
+        chance = scores.score(self.predictions.assign(predicted=sizes.idxmax())) | {"auc": 0.5}
+        names = [name for name in ("uar", "accuracy", "f1", "auc") if name in found]
+        summary = pd.DataFrame([found[name] for name in names], index=names)
+        return summary.assign(chance=[chance[name] for name in names])
+
+    def confusion(self) -> pd.DataFrame:
+        """People by true class (rows) and predicted class, averaged over their tests."""
+        return scores.confusion(self.predictions)
+
+    def permutation_test(
+        self, permutations: int = PERMUTATIONS, *, n_jobs: int | None = None, fresh: bool = False
+    ) -> PermutationTest:
+        """Compare with shuffled labels, on 2 x 5 folds: ``.observed``, ``.null``, ``.p_value``."""
+        if self.searches:
+            raise VgpdError(
+                "the permutation test is for an untuned model, not the paper's protocol"
+            )
+        if permutations < 1:
+            raise VgpdError(f"a permutation test needs at least 1 permutation, not {permutations}")
+        return permutation_test(
+            self.problem,
+            self.pipelines[0],
+            permutations=permutations,
+            seed=self.seed,
+            fresh=fresh,
+            n_jobs=n_jobs,
+        )
+
+
+def evaluate(
+    table: pd.DataFrame,
+    *,
+    label: str | None = None,
+    sources: str | Sequence[str] = (),
+    model: str = "forest",
+    protocol: str = "headline",
+    scaling: str | None = None,
+    k_best: int | None = None,
+    profile: str = "paper",
+    grid: Mapping[str, Any] | None = None,
+    seed: int = 0,
+    n_jobs: int | None = None,
+    fresh: bool = False,
+) -> Result:
+    """Predict each person's class with models that never saw that person.
+
+    Parameters
+    ----------
+    table
+        A feature table. Only its ``source.channel.feature`` columns reach the model.
+    label
+        The column to predict. Default: the one that the table was made for.
+    sources
+        Use only these sensors. Default: all.
+    model
+        ``forest``, ``logistic``, ``naive_bayes``, ``tree``, ``knn``, ``adaboost``, ``xgboost`` or
+        ``svm``.
+    protocol
+        ``"headline"``: the untuned model in 10 x 5 stratified folds. ``"paper"``: ten stratified
+        80:20 splits, with a 10-fold grid search inside each.
+    scaling
+        ``none``, ``standard``, ``min-max`` or ``robust``. Default: none, as in the paper, except
+        that the headline protocol standardises for ``logistic``, ``knn`` and ``svm``.
+    k_best
+        Keep this many features, chosen by an F test on the training rows.
+    profile, grid
+        For the paper's protocol. ``"quick"`` thins the grid and searches in 3 folds; `grid`
+        replaces it.
+    seed
+        Fixes the splits and the model.
+    n_jobs, fresh
+        The cores for a grid search, and whether to repeat one whose outcome is stored.
+
+    Examples
+    --------
+    >>> import vgpd
+    >>> table = vgpd.feature_table(vgpd.load_cohort("simulated"), sources="speech")
+    >>> vgpd.evaluate(table).summary().columns.tolist()
+    ['score', 'low', 'high', 'chance']
+    """
+    for name, value, choices in (("protocol", protocol, PROTOCOLS), ("profile", profile, PROFILES)):
+        if value not in choices:
+            raise VgpdError(f"{name} must be {' or '.join(choices)}, not {value!r}")
+    if not isinstance(seed, int | np.integer) or not 0 <= seed < 2**32:
+        raise VgpdError(f"the seed must be a whole number from 0 to {2**32 - 1}, not {seed!r}")
+    if grid is not None and protocol != "paper":
+        raise VgpdError("a grid belongs to protocol='paper'; the headline is untuned")
+    problem = pose(table, label, sources.split(",") if isinstance(sources, str) else sources)
+    if k_best is not None and not 0 < k_best <= len(problem.features):
+        raise VgpdError(f"k_best must be from 1 to {len(problem.features)}, not {k_best}")
+    sizes = pd.Series(problem.people).groupby(problem.y).nunique()
+    if sizes.min() < 5:
+        message = f"only {sizes.min()} people have {problem.label} {sizes.idxmin()!r}"
+        warnings.warn(f"{message}, so the scores will be very uncertain", VgpdWarning, stacklevel=2)
+    if scaling is None:
+        scaling = "standard" if protocol == "headline" and model in _NEED_SCALING else "none"
+    seed = int(seed)
+    pipeline = make_pipeline(model, scaling=scaling, k_best=k_best, seed=seed)
+
+    if protocol == "headline":
+        splits = folds_by_person(problem.y, problem.people, seed=seed)
+        predictions = predict_splits(problem, pipeline, splits)
+        return Result(predictions, problem, splits, [pipeline] * len(splits), seed)
+
+    splits = holdouts_by_person(problem.y, problem.people, seed=seed)
+    if grid is None:
+        grid = CLASSIFIERS[model].grid if profile == "paper" else CLASSIFIERS[model].quick_grid
+    folds = 10 if profile == "paper" else 3
+    searches = tune(
+        problem,
+        pipeline,
+        grid,
+        splits,
+        name=model,
+        folds=folds,
+        seed=seed,
+        fresh=fresh,
+        n_jobs=n_jobs,
+    )
+    tuned = [clone(pipeline) for _ in splits]
+    for one, search in zip(tuned, searches, strict=True):
+        one[-1].set_params(**search["parameters"])
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", ConvergenceWarning)
+        predictions = predict_splits(problem, tuned, splits)
+    return Result(predictions, problem, splits, tuned, seed, searches)

@@ -1,0 +1,53 @@
+"""The paper's grid search, run inside each split's training rows."""
+
+import warnings
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from sklearn.exceptions import ConvergenceWarning
+from sklearn.pipeline import Pipeline
+
+from vgpd.evaluation.pipeline import describe, fit_parameters
+from vgpd.evaluation.problem import Problem
+from vgpd.evaluation.splits import Split, inner_folds
+from vgpd.search import SharedGridSearchCV
+from vgpd.store import remember
+
+_SCORER = "accuracy"
+
+
+def tune(
+    problem: Problem,
+    pipeline: Pipeline,
+    grid: Mapping[str, Any],
+    splits: Sequence[Split],
+    *,
+    name: str,
+    folds: int = 10,
+    seed: int = 0,
+    fresh: bool = False,
+    n_jobs: int | None = None,
+) -> list[dict[str, Any]]:
+    """For each split, the winning ``parameters`` and their ``validation`` accuracy."""
+    model_grid = {f"model__{parameter}": list(values) for parameter, values in grid.items()}
+    inner = [
+        inner_folds(problem.y[train], problem.people[train], folds=folds, seed=seed)
+        for train, _ in splits
+    ]
+
+    def search(number: int) -> dict[str, Any]:
+        train = splits[number][0]
+        found = SharedGridSearchCV(
+            pipeline, model_grid, cv=inner[number], scoring=_SCORER, refit=False
+        )
+        weights = fit_parameters(pipeline, problem.people[train])
+        found.fit(problem.X[train], problem.y[train], **weights)
+        best = {key.removeprefix("model__"): value for key, value in found.best_params_.items()}
+        return {"parameters": describe(best), "validation": round(float(found.best_score_), 10)}
+
+    inputs = [problem.key(), _SCORER, seed, *describe([pipeline, model_grid, splits, inner])]
+    with warnings.catch_warnings():
+        # The paper's grids hold settings that cannot converge on unscaled features. They lose.
+        warnings.simplefilter("ignore", ConvergenceWarning)
+        steps = range(len(splits))
+        return remember(f"search-{name}", inputs, search, steps, fresh=fresh, n_jobs=n_jobs)

@@ -1,0 +1,49 @@
+"""Which of a cohort's recordings make up a feature table."""
+
+import warnings
+
+import pandas as pd
+
+from vgpd.cohorts.cohort import Cohort
+from vgpd.errors import VgpdError, VgpdWarning
+from vgpd.features.settings import FeatureSettings
+
+KEYS = ["participant_id", "visit"]
+
+
+def select_recordings(cohort: Cohort, settings: FeatureSettings) -> pd.DataFrame:
+    """The rows of the chosen sources and visits, with one task for each source."""
+    rows = cohort.recordings
+    for column, wanted in (("source", settings.sources), ("task", settings.task)):
+        if unknown := sorted(set(wanted) - set(rows[column])):
+            present = ", ".join(rows[column].unique())
+            raise VgpdError(
+                f"cohort {cohort.name} has no {column} {unknown[0]!r}. It has: {present}"
+            )
+        rows = rows[rows[column].isin(wanted)] if wanted else rows
+
+    if settings.visit == "first":
+        rows = rows[rows["visit"] == rows.groupby("participant_id")["visit"].transform(_earliest)]
+    elif settings.visit != "all":
+        if settings.visit not in set(rows["visit"]):
+            present = ", ".join([*rows["visit"].unique(), "first", "all"])
+            raise VgpdError(f"cohort {cohort.name} has no visit {settings.visit!r}. Try: {present}")
+        rows = rows[rows["visit"] == settings.visit]
+
+    chosen = {}
+    for source, own in rows.groupby("source", sort=False):
+        people = own.groupby("task", sort=False)["participant_id"].nunique()
+        chosen[source] = people.idxmax()
+        if len(people) > 1:
+            found = f"{source} has the tasks {', '.join(people.index)}, and a table holds one"
+            if settings.task:
+                raise VgpdError(found)
+            message = f"{found}: using {chosen[source]}. Choose another with --task"
+            warnings.warn(message, VgpdWarning, stacklevel=2)
+    return rows[rows["task"] == rows["source"].map(chosen)]
+
+
+def _earliest(visits: pd.Series) -> str:
+    """The lowest visit if they are all numbers, and otherwise the first one listed."""
+    numbers = pd.to_numeric(visits, errors="coerce")
+    return visits.iloc[0] if numbers.isna().any() else visits.iloc[numbers.argmin()]

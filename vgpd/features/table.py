@@ -1,0 +1,221 @@
+"""The feature table: a row for each person and visit, and a column for each feature."""
+
+import re
+import warnings
+from collections.abc import Sequence
+from dataclasses import asdict
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from vgpd.cohorts.cohort import Cohort
+from vgpd.cohorts.labels import Thresholds, label_visits
+from vgpd.errors import VgpdError, VgpdWarning
+from vgpd.features.measuring import Job, Measured, measure, refuse_failures
+from vgpd.features.selecting import KEYS, select_recordings
+from vgpd.features.settings import METHOD_VERSION, FeatureSettings, settle
+
+_FEATURE = re.compile(r"[^.\s]+\.[^.\s]+\.[^.\s]+")
+
+
+def feature_columns(table: pd.DataFrame, sources: Sequence[str] = ()) -> list[str]:
+    """The columns named ``source.channel.feature``. No other column ever reaches a model."""
+    names = [name for name in table if isinstance(name, str) and _FEATURE.fullmatch(name)]
+    return [name for name in names if not sources or name.split(".")[0] in sources]
+
+
+def sources_of(table: pd.DataFrame) -> list[str]:
+    """The sensors that a table has features of, in order."""
+    return list(dict.fromkeys(name.split(".")[0] for name in feature_columns(table)))
+
+
+def feature_table(
+    cohort: Cohort,
+    *,
+    task: str | Sequence[str] | None = None,
+    visit: str | int | None = None,
+    sources: str | Sequence[str] | None = None,
+    label: str | None = None,
+    thresholds: Thresholds | None = None,
+    frame_s: float | None = None,
+    window_s: float | None = None,
+    padding: str | None = None,
+    resample_hz: float | None = None,
+    incomplete: str | None = None,
+    n_jobs: int | None = None,
+    scheduler: str | None = None,
+    fresh: bool = False,
+    max_samples: int | None = None,
+    max_edges: int | None = None,
+) -> pd.DataFrame:
+    """The 13 features of every channel, for each person and visit.
+
+    A setting left at None takes the value that the cohort declares, or else the default below.
+
+    Parameters
+    ----------
+    task
+        The task, or one for each source. Default: for each source, the one most people did.
+    visit
+        ``"all"`` (the default), ``"first"``, or one visit.
+    sources
+        The sensors to use. Default: all.
+    label
+        The column to predict. Default: the first of ``stage``, ``group`` and ``hoehn_yahr`` that
+        varies.
+    thresholds
+        The UPDRS-III scores that end the low and intermediate stages, or ``"tertiles"``.
+        Default: ``(25, 40)``.
+    frame_s
+        The length of a frame of speech, in seconds. Default: 0.02.
+    window_s
+        Cut each recording into windows this long, and average their features. Default: 0, which
+        keeps it whole.
+    padding
+        ``"none"`` (the default); ``"global"`` pads speech to the longest recording; ``"stage"``
+        pads it to the longest of its class, as the paper does, **which leaks the label**.
+    resample_hz
+        Bring sensors to this rate. Without it, a source with mixed rates is refused.
+    incomplete
+        For a visit that lacks a sensor or has an unusable recording: ``"refuse"`` (the default)
+        or ``"drop"``, which leaves the visit out with a warning.
+    n_jobs, scheduler
+        The number of local cores (-1 for all), or the address of a Dask scheduler.
+    fresh
+        Recompute what is in the cache.
+    max_samples, max_edges
+        Raise the limits on the size of one graph.
+
+    Returns
+    -------
+    pandas.DataFrame
+        ``participant_id``, ``visit``, the label, and columns such as
+        ``left_foot.gyr_y.betweenness_kurtosis``. Its ``attrs`` say how it was made.
+
+    Examples
+    --------
+    >>> import vgpd
+    >>> vgpd.feature_table(vgpd.load_cohort("simulated", patients=3), sources="speech").shape
+    (3, 16)
+    """
+    if not isinstance(cohort, Cohort):
+        raise VgpdError(f"feature_table takes a cohort from vgpd.load_cohort, not {cohort!r:.60}")
+    asked = {"task": task, "visit": visit, "sources": sources, "label": label}
+    asked |= {"thresholds": thresholds, "padding": padding, "incomplete": incomplete}
+    settings = settle(
+        cohort.declared,
+        {**asked, "frame_s": frame_s, "window_s": window_s, "resample_hz": resample_hz},
+    )
+    visits, label = label_visits(cohort, settings.label or None, settings.thresholds)
+    rows = select_recordings(cohort, settings)
+    labels = visits.set_index(KEYS)[[label] if label else []]
+    padded_s = _padded_lengths(cohort, rows, labels, settings.padding)
+    jobs = [
+        Job(row["path"], partial(cohort.load, row), length_s)
+        for row, length_s in zip(rows.to_dict("records"), padded_s, strict=True)
+    ]
+    limits = {"max_samples": max_samples, "max_edges": max_edges}
+    measured = [*measure(jobs, settings, n_jobs=n_jobs, scheduler=scheduler, fresh=fresh, **limits)]
+    errors = [one.error for one in measured if one.error]
+    if settings.incomplete == "refuse" or len(errors) == len(jobs):
+        refuse_failures(errors)
+    for error in errors:
+        warnings.warn(f"left out {error}", VgpdWarning, stacklevel=2)
+
+    rates_hz = _common_rates(rows, measured, settings)
+    features = _complete(_by_visit(rows, measured), settings)
+    table = pd.concat([labels.loc[features.index], features], axis=1).copy().reset_index()
+    table.attrs = {
+        "cohort": cohort.name,
+        "simulated": cohort.simulated,
+        "label": label,
+        "tasks": dict(zip(rows["source"], rows["task"], strict=True)),
+        "sampling_rates_hz": rates_hz,
+        "settings": _relevant(settings, measured, label == "stage" and "updrs3" in visits),
+        "method_version": METHOD_VERSION,
+    }
+    return table
+
+
+def _padded_lengths(
+    cohort: Cohort, rows: pd.DataFrame, labels: pd.DataFrame, padding: str
+) -> list[float]:
+    if padding == "none":
+        return [0] * len(rows)
+    if padding == "stage" and labels.columns.empty:
+        raise VgpdError("padding by stage needs everyone's stage, which is why it is a leak")
+    loaded = (cohort.load(row) for row in rows.to_dict("records"))
+    seconds = [len(r.samples) / (r.sampling_rate_hz or 1) if r.is_audio else 0 for r in loaded]
+    groups = [rows["source"].to_numpy()]
+    if padding == "stage":
+        groups.append(labels.loc[pd.MultiIndex.from_frame(rows[KEYS])].iloc[:, 0].to_numpy())
+    return pd.Series(seconds).groupby(groups, dropna=False).transform("max").tolist()
+
+
+def _common_rates(
+    rows: pd.DataFrame, measured: Sequence[Measured], settings: FeatureSettings
+) -> dict[str, float]:
+    """Each sensor's rate. A graph's size follows the rate, so mixed rates would be a confound."""
+    rates: dict[str, dict[float, str]] = {}
+    units: dict[tuple[str, str], set[str]] = {}
+    for source, path, one in zip(rows["source"], rows["path"], measured, strict=True):
+        if one.sampling_rate_hz and not one.is_audio:
+            rates.setdefault(source, {})[settings.resample_hz or one.sampling_rate_hz] = path
+        for channel, unit in one.units.items():
+            units.setdefault((source, channel), set()).add(unit)
+    for source, files in rates.items():
+        low, high = min(files), max(files)
+        if high > 1.01 * low:
+            raise VgpdError(
+                f"{source} has mixed sampling rates: {low:g} Hz in {files[low]} and {high:g} Hz in "
+                f"{files[high]}. Give --resample {low:g} to bring them to one"
+            )
+    for (source, channel), found in units.items():
+        if len(found) > 1:
+            message = f"{source}.{channel} has mixed units ({', '.join(sorted(found))}), which "
+            warnings.warn(message + "cannot change its graph", VgpdWarning, stacklevel=3)
+    return {source: float(np.median(list(files))) for source, files in rates.items()}
+
+
+def _by_visit(rows: pd.DataFrame, measured: Sequence[Measured]) -> pd.DataFrame:
+    from vgpd.features.network import FEATURES
+
+    places: dict[tuple[str, str], int] = {}
+    for source, one in zip(rows["source"], measured, strict=True):
+        for channel in one.features:
+            places.setdefault((source, channel), len(places))
+    values = np.full((len(rows), len(places), len(FEATURES)), np.nan)
+    for i, (source, one) in enumerate(zip(rows["source"], measured, strict=True)):
+        for channel, features in one.features.items():
+            values[i, places[source, channel]] = features
+    names = [f"{source}.{channel}.{feature}" for source, channel in places for feature in FEATURES]
+    each = pd.DataFrame(values.reshape(len(rows), -1), pd.MultiIndex.from_frame(rows[KEYS]), names)
+    return each.groupby(KEYS, sort=False).mean()
+
+
+def _complete(features: pd.DataFrame, settings: FeatureSettings) -> pd.DataFrame:
+    """Nothing is imputed: that a sensor is missing can itself give the label away."""
+    gaps = features.filter(regex=r"\.nodes$").isna()
+    lacking = [
+        f"{person} (visit {visit}) lacks {', '.join(c.removesuffix('.nodes') for c in row[row].index)}"
+        for (person, visit), row in gaps[gaps.any(axis=1)].iterrows()
+    ]
+    if lacking and (settings.incomplete == "refuse" or len(lacking) == len(features)):
+        advice = "Narrow --sources, or leave these visits out with --incomplete drop"
+        raise VgpdError("\n  ".join(["not every visit has every channel:", *lacking, advice]))
+    for message in lacking:
+        warnings.warn(f"left out: {message}", VgpdWarning, stacklevel=3)
+    return features.dropna()
+
+
+def _relevant(
+    settings: FeatureSettings, measured: Sequence[Measured], staged: bool
+) -> dict[str, Any]:
+    """The settings that shaped this table, so that a change to any other leaves it valid."""
+    unused = [] if staged else ["thresholds"]
+    if not any(one.is_audio for one in measured):
+        unused += ["frame_s", "padding"]
+    used = {name: value for name, value in asdict(settings).items() if name not in unused}
+    return {name: list(v) if isinstance(v, tuple) else v for name, v in used.items()}

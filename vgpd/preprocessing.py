@@ -1,0 +1,114 @@
+"""From a recording to the series that become graphs."""
+
+from fractions import Fraction
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from vgpd.errors import VgpdError
+from vgpd.readers.recording import Recording
+
+FRAME_S = 0.02
+
+
+def min_max(signal: ArrayLike) -> np.ndarray:
+    """Scale to the range 0 to 1. A constant signal becomes zeros.
+
+    >>> min_max([2, 4, 3])
+    array([0. , 1. , 0.5])
+    """
+    values = np.asarray(signal, dtype=float)
+    span = np.ptp(values)
+    return (values - values.min()) / span if span else np.zeros_like(values)
+
+
+def rms_energy(
+    sound: ArrayLike, sampling_rate_hz: float, *, frame_s: float = FRAME_S
+) -> np.ndarray:
+    """The root mean square of half-overlapping frames, each less its own mean.
+
+    Frames are placed in seconds, so the same sound gives as many at any sampling rate. The values
+    are those of ``librosa.feature.rms`` on the centred frames. librosa itself takes whole-sample
+    hops, which drift at 22,050 Hz, and takes seconds to load.
+    """
+    values = np.asarray(sound, dtype=float)
+    length = round(frame_s * sampling_rate_hz)
+    if length < 2:
+        raise VgpdError(
+            f"a frame of {frame_s:g} s holds under 2 samples at {sampling_rate_hz:g} Hz"
+        )
+    if len(values) < length:
+        raise VgpdError(f"the sound is shorter than one frame of {frame_s:g} s")
+    hop = frame_s * sampling_rate_hz / 2
+    count = max(1, int(len(values) / hop + 1e-9) - 1)
+    starts = np.minimum(np.round(np.arange(count) * hop).astype(int), len(values) - length)
+    frames = np.lib.stride_tricks.sliding_window_view(values, length)
+    # A few thousand frames at a time, since all of them would be twice the size of the sound.
+    return np.concatenate([frames[starts[i : i + 4096]].std(axis=1) for i in range(0, count, 4096)])
+
+
+def zero_pad(signal: np.ndarray, length: int) -> np.ndarray:
+    """Append zeros until the signal has `length` samples."""
+    return np.pad(signal, (0, max(0, length - len(signal))))
+
+
+def windows(signal: np.ndarray, sampling_rate_hz: float, *, window_s: float) -> np.ndarray:
+    """Consecutive windows, one a row. What is left after the last whole window is dropped."""
+    length = round(window_s * sampling_rate_hz)
+    if length < 3:
+        raise VgpdError(f"a window of {window_s:g} s holds under 3 samples; choose a longer one")
+    if len(signal) < length:
+        raise VgpdError(
+            f"it lasts {len(signal) / sampling_rate_hz:.4g} s, less than one window of "
+            f"{window_s:g} s; choose a shorter --window"
+        )
+    return signal[: len(signal) // length * length].reshape(-1, length)
+
+
+def resample(signal: np.ndarray, from_hz: float, to_hz: float) -> np.ndarray:
+    """The signal at another rate, filtered against aliasing."""
+    from scipy.signal import resample_poly
+
+    ratio = Fraction(to_hz / from_hz).limit_denominator(1000)
+    if ratio == 1:
+        return signal
+    if ratio == 0:
+        raise VgpdError(f"cannot resample from {from_hz:g} Hz to as little as {to_hz:g} Hz")
+    # Without its mean, so that the filter's ripple does not print a pattern on an offset.
+    mean = signal.mean()
+    return resample_poly(signal - mean, ratio.numerator, ratio.denominator, padtype="edge") + mean
+
+
+def prepare(
+    recording: Recording,
+    *,
+    frame_s: float = FRAME_S,
+    window_s: float = 0,
+    pad_to_s: float = 0,
+    resample_hz: float = 0,
+) -> dict[str, np.ndarray]:
+    """Each channel's series, as an array with a row for each window.
+
+    Sound becomes the channel ``rms``. The paper's min-max scaling cannot change a graph, so it is
+    applied only where it has an effect, which is before padding.
+    """
+    rate_hz = recording.sampling_rate_hz
+    channels = {str(name): column.to_numpy() for name, column in recording.samples.items()}
+    if rate_hz is None:
+        if window_s or resample_hz or recording.is_audio:
+            raise VgpdError("its sampling rate is unknown; give --rate, or sampling_rate_hz")
+        return {name: signal[None] for name, signal in channels.items()}
+    if recording.is_audio:
+        sound = channels["audio"]
+        if pad_to_s:
+            sound = zero_pad(min_max(sound), round(pad_to_s * rate_hz))
+        channels, rate_hz = {"rms": rms_energy(sound, rate_hz, frame_s=frame_s)}, 2 / frame_s
+    elif resample_hz:
+        channels = {
+            name: resample(signal, rate_hz, resample_hz) for name, signal in channels.items()
+        }
+        rate_hz = resample_hz
+    return {
+        name: windows(signal, rate_hz, window_s=window_s) if window_s else signal[None]
+        for name, signal in channels.items()
+    }

@@ -1,0 +1,46 @@
+"""Progress bars, for a terminal or a notebook."""
+
+import os
+import sys
+from collections.abc import Iterable
+from typing import TypeVar
+
+from tqdm import tqdm
+
+T = TypeVar("T")
+
+#: Set by ``vgpd run`` to a file that it follows, so that no bar ends up in a stored output.
+LOG_VARIABLE = "VGPD_RUN_LOG"
+
+
+def progress(items: Iterable[T], label: str, total: int | None = None) -> Iterable[T]:
+    """`items`, with a bar on standard error once the work has lasted a few seconds."""
+    if os.environ.get(LOG_VARIABLE):
+        return _logged(items, label, total)
+    watched = sys.stderr.isatty() or "ipykernel" in sys.modules
+    hidden = not watched or bool(os.environ.get("VGPD_NO_PROGRESS"))
+    return tqdm(items, desc=label, total=total, delay=2, leave=False, disable=hidden)
+
+
+def tell(message: str) -> None:
+    """Say something about the run itself, as opposed to its results."""
+    if log := os.environ.get(LOG_VARIABLE):
+        with open(log, "a", encoding="utf-8") as stream:  # noqa: PTH123
+            print(message, file=stream)
+    elif not os.environ.get("VGPD_NO_PROGRESS"):
+        print(message, file=sys.stderr)
+
+
+def _logged(items: Iterable[T], label: str, total: int | None) -> Iterable[T]:
+    """A line now and then, with the time left, in place of a bar."""
+    layout = "{desc}: {n_fmt} of {total_fmt}, about {remaining} left"
+    return tqdm(items, label, total, file=_Lines(), delay=10, mininterval=15, bar_format=layout)
+
+
+class _Lines:
+    def write(self, text: str) -> None:
+        if text.strip():
+            tell(text.strip())
+
+    def flush(self) -> None:
+        pass
