@@ -1,0 +1,90 @@
+"""What a column's heading says: its name, its unit, and whether it is a signal at all."""
+
+import re
+import unicodedata
+
+SECONDS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "min": 60.0}
+
+_TIME_UNITS = {
+    "s": r"s|secs?|seconds?",
+    "ms": r"ms|msecs?|millis|milli_?sec(ond)?s?",
+    "us": r"[uµμ]s|usecs?|micros|micro_?sec(ond)?s?",
+    "ns": r"ns|nsecs?|nanos|nano_?sec(ond)?s?",
+    "min": r"mins?|minutes?",
+}
+_BRACKETS = re.compile(r"\s*[\[({]([^\[\]]*)[\])}]\s*$")
+_UNIT = re.compile(
+    "|".join(_TIME_UNITS.values())
+    + r"|m?g|[mck]?m|[mk]?n|[muµμ]?[vt]|k?pa|k?hz|kg|rad|deg(rees?)?|dps|rps|°c?|%|#|-|a\.?u\.?"
+    + r"|gauss|counts?|raw|lsb|adc|px|flag|bool|n/a|none|no_units|samples?|frames?|hh:mm:ss\S*"
+    + r"|[a-z°º]+ ?/ ?\(?s(ec)?(\^?2|²|/s|\*s)?\)?|m[ .*·]?s\^?(-[12]|⁻[¹²])",
+    re.IGNORECASE,
+)
+_TIME = re.compile(
+    r"(.*_)?(time_?stamps?|date_?time|time|zeit|temps|tiempo|tempo|tijd)(_.*|\d+)?"
+    r"|(t|ts|elapsed|epoch|unix|utc|clock|latency)(_(s|sec|ms|us|ns))?|(.*_)?seconds(_elapsed)?"
+    r"|secs?|ms|millis|milliseconds|micros|microseconds|nanos|nanoseconds|time(ms|sec|s)"
+)
+_COUNTER = re.compile(
+    r"(sub_)?(frame|sample|packet|row|line|seq|sequence|record)s?"
+    r"_?(no|nr|num|number|id|idx|index|count|counter)?"
+    r"|index|idx|counter|count|unnamed_\d+|level_0|n|i|no|nr"
+)
+_ANNOTATION = re.compile(
+    r"(.*_)?(flags?|events?|labels?|annotations?|markers?|freezing|fog|trigger|comments?|notes?)"
+    r"(_.*)?|(.*_)?id|class|activity|subject|participant|patient|trial|task|test|session|visit"
+    r"|group|date|valid|status|battery|updrs_?(3|iii)?|stage|pen_down"
+)
+
+
+def normalise(name: str) -> str:
+    """Lower snake case, with no dots or accents: ``Left Foot`` gives ``left_foot``.
+
+    Letter case never matters, so ``AccX`` is ``accx``, as ``ACCX`` is.
+    """
+    letters = unicodedata.normalize("NFKD", name.casefold())
+    bare = re.sub(r"(?<=[a-z])[\u0300-\u036f]+", "", letters)
+    return re.sub(r"[\W_]+", "_", unicodedata.normalize("NFC", bare)).strip("_")
+
+
+def split_unit(heading: str) -> tuple[str, str]:
+    """The name and the unit: ``ACC ML [g]`` gives ``acc_ml`` and ``g``."""
+    heading = heading.strip()
+    match = _BRACKETS.search(heading)
+    # Brackets also hold axes and sides, as in acc[0] and Force (left), which belong to the name.
+    if match and match.start():
+        inside = match[1].strip()
+        is_part = re.fullmatch(r"\d+|[xyzlr]|left|right|ml|ap|si", inside, re.IGNORECASE)
+        if not is_part:
+            return normalise(heading[: match.start()]), inside
+    return normalise(heading), ""
+
+
+def as_unit(cell: str) -> str | None:
+    """The unit in a cell of a row of units, "" for a blank, or None if it is something else."""
+    text = cell.strip()
+    if match := _BRACKETS.fullmatch(text):
+        return match[1].strip()
+    if text in ("", "-"):
+        return ""
+    return text if _UNIT.fullmatch(text) else None
+
+
+def time_unit(*words: str) -> str | None:
+    """The first of `words` that is a unit of time, as a key of `SECONDS`."""
+    for word in words:
+        for unit, spellings in _TIME_UNITS.items():
+            if re.fullmatch(spellings, word.strip(), re.IGNORECASE):
+                return unit
+    return None
+
+
+def role(name: str, unit: str = "") -> str:
+    """``time``, ``counter``, ``annotation`` or ``signal``, as far as the heading tells."""
+    if _TIME.fullmatch(name) and (name != "t" or not unit or time_unit(unit)):
+        return "time"
+    if _COUNTER.fullmatch(name):
+        return "counter"
+    if _ANNOTATION.fullmatch(name) or unit.lower() in ("flag", "bool"):
+        return "annotation"
+    return "signal"

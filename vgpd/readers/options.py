@@ -1,0 +1,110 @@
+"""The few things that a file may leave open, and the names by which a user settles them."""
+
+import math
+import warnings
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple
+
+from vgpd.errors import VgpdError, VgpdWarning
+
+
+class Option(NamedTuple):
+    """A keyword of `read_recording`, which is also a column of ``recordings.csv``."""
+
+    flag: str
+    type: type
+    help: str
+    choices: tuple[str, ...] | None = None
+
+
+OPTIONS = {
+    "sampling_rate_hz": Option("--rate", float, "samples a second, if the file does not say"),
+    "channels": Option(
+        "--channels", str, "channels to keep, with commas; names the columns if there is no header"
+    ),
+    "start_s": Option("--start", float, "seconds from the first sample to the part to keep"),
+    "end_s": Option("--end", float, "seconds from the first sample to the end of that part"),
+    "gaps": Option(
+        "--gaps", str, "fill long gaps with straight lines, or join their sides", ("fill", "join")
+    ),
+    "time_unit": Option("--time-unit", str, "unit of the time column", ("s", "ms", "us", "ns")),
+    "decimal": Option(
+        "--decimal", str, "decimal mark, if 1,234 could be either", ("point", "comma")
+    ),
+    "part": Option("--part", str, "sheet of a workbook, or test of a pen file, that has several"),
+    "calibration": Option("--calibration", Path, "calibration file of an eGaIT .dat recording"),
+}
+
+
+def setting(keyword: str, value: str = "") -> str:
+    """How a message names an option, for users of the command line and of a cohort alike."""
+    return f"{OPTIONS[keyword].flag} {value}".strip() + f" (column {keyword} of recordings.csv)"
+
+
+@dataclass(frozen=True)
+class Request:
+    """A file, and what the user said about it. The fields are the keys of `OPTIONS`."""
+
+    path: Path
+    sampling_rate_hz: float | None = None
+    channels: str | Sequence[str] | None = None
+    start_s: float | None = None
+    end_s: float | None = None
+    gaps: str | None = None
+    time_unit: str | None = None
+    decimal: str | None = None
+    part: str | None = None
+    calibration: Path | None = None
+
+    def __post_init__(self) -> None:
+        for keyword, option in OPTIONS.items():
+            value = getattr(self, keyword)
+            if value is not None and option.choices and value not in option.choices:
+                allowed = " or ".join(option.choices)
+                raise self.error(f"{setting(keyword)} must be {allowed}, not {value!r}")
+        rate, start, end = self.sampling_rate_hz, self.start_s, self.end_s
+        if rate is not None and not 0 < rate < math.inf:
+            raise self.error(f"{setting('sampling_rate_hz')} must be above 0, not {rate:g}")
+        if start is not None and not 0 <= start < math.inf:
+            raise self.error(f"{setting('start_s')} must be 0 or more, not {start:g}")
+        if end is not None and not (start or 0) < end < math.inf:
+            raise self.error(f"{setting('end_s')} must be above {start or 0:g}, not {end:g}")
+
+    def error(self, message: str, line: int | None = None) -> VgpdError:
+        """An error that names the file, and the line if there is one."""
+        return VgpdError(self._placed(message, line))
+
+    def warn(self, message: str, line: int | None = None) -> None:
+        """Say which rule was applied to the file."""
+        warnings.warn(self._placed(message, line), VgpdWarning, stacklevel=2)
+
+    def _placed(self, message: str, line: int | None) -> str:
+        return f"{self.path}, line {line}: {message}" if line else f"{self.path}: {message}"
+
+    def rate(self, of_file: float | None) -> float | None:
+        """The rate to use. A stated one must be within 1% of the file's own, and then wins."""
+        stated = self.sampling_rate_hz
+        if stated and of_file and abs(stated / of_file - 1) > 0.01:
+            raise self.error(
+                f"the file's own rate is {of_file:g} Hz, but {setting('sampling_rate_hz')} "
+                f"says {stated:g} Hz. Correct it or leave it out"
+            )
+        return float(stated) if stated else of_file
+
+    def span(self, n_samples: int, rate: float | None) -> slice:
+        """The samples from `start_s` up to, and not including, `end_s`."""
+        if not self.start_s and self.end_s is None:
+            return slice(0, n_samples)
+        if rate is None:
+            raise self.error(f"a start or an end in seconds needs {setting('sampling_rate_hz')}")
+        # The allowance keeps 0.07 s at 100 Hz, which is 7.000000000000001, at sample 7.
+        first = math.ceil((self.start_s or 0) * rate - 1e-6)
+        last = n_samples if self.end_s is None else math.ceil(self.end_s * rate - 1e-6)
+        lasts = f"the recording lasts {n_samples / rate:g} s"
+        if first >= min(last, n_samples):
+            raise self.error(f"{lasts}, and {setting('start_s')} leaves none of it")
+        if last > n_samples + 1:
+            self.warn(f"{lasts}, so it ends before the stated {self.end_s:g} s")
+        return slice(first, min(last, n_samples))
