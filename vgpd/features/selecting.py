@@ -14,6 +14,10 @@ KEYS = ["participant_id", "visit"]
 def select_recordings(cohort: Cohort, settings: FeatureSettings) -> pd.DataFrame:
     """The rows of the chosen sources and visits, with one task for each source."""
     rows = cohort.recordings
+    if "exclude" in rows:
+        rows = rows[rows["exclude"].fillna("") == ""]
+        if rows.empty:
+            raise VgpdError(f"cohort {cohort.name}: every recording has a reason under exclude")
     for column, wanted in (("source", settings.sources), ("task", settings.task)):
         if unknown := sorted(set(wanted) - set(rows[column])):
             present = ", ".join(rows[column].unique())
