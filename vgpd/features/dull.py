@@ -1,5 +1,7 @@
 """The dull explanations: what anyone could say of a person or a recording, with no graph."""
 
+from collections.abc import Mapping
+
 import numpy as np
 import pandas as pd
 
@@ -13,25 +15,36 @@ _FROM_TABLES = {
     "walking speed": ("walking_speed_m_s",),
     "site or batch": ("site", "batch"),
 }
+_FROM_SIGNALS = {
+    "recording length": "length_s",
+    "signal amplitude": "log_sd",
+    "sampling rate": "rate_hz",
+    "noise floor": "log_floor",
+    "low-frequency energy": "log_rumble",
+}
+_FRAME = 32  # Samples. Sound has frames of 20 ms instead, to hold a few periods of the voice.
+_RUMBLE_HZ = 60  # Below any voice, so what is there comes from the room or the equipment.
+_TINY = 1e-12
 
 
 def dull_tables(cohort: Cohort, table: pd.DataFrame) -> dict[str, pd.DataFrame]:
-    """A feature table for each dull explanation, with the rows and labels of `table`."""
-    tasks = table.attrs["tasks"]
+    """A feature table for each dull explanation, with the rows and labels of `table`.
+
+    An explanation that the cohort does not record, or that is the same for all, is left out.
+    """
     rows = cohort.recordings.merge(table[KEYS], on=KEYS)
-    rows = rows[rows["task"] == rows["source"].map(tasks)]
+    rows = rows[rows["task"] == rows["source"].map(table.attrs["tasks"])]
+    if "exclude" in rows:
+        rows = rows[rows["exclude"].fillna("") == ""]
     records = progress(rows.to_dict("records"), "Dull features", len(rows))
-    signals = pd.DataFrame([_describe(row["source"], cohort.load(row)) for row in records])
+    signals = pd.DataFrame([_describe(row, cohort.load(row)) for row in records])
     index = pd.MultiIndex.from_frame(table[KEYS])
     signals = signals.groupby([rows[key].to_numpy() for key in KEYS]).mean().reindex(index)
 
     # What is said of these very recordings comes before what is said of the visit or the person.
     known = cohort.visits().set_index(KEYS).reindex(index)
     known = rows.groupby(KEYS).first().reindex(index).combine_first(known).dropna(axis=1, how="all")
-    parts = {
-        "recording length": signals.filter(regex=r"\.length_s$"),
-        "signal amplitude": signals.filter(regex=r"\.log_sd$"),
-    }
+    parts = {name: signals.filter(regex=rf"\.{end}$") for name, end in _FROM_SIGNALS.items()}
     for name, columns in _FROM_TABLES.items():
         if present := [_encode(known[column]) for column in columns if column in known]:
             parts[name] = pd.concat(present, axis=1)
@@ -39,14 +52,45 @@ def dull_tables(cohort: Cohort, table: pd.DataFrame) -> dict[str, pd.DataFrame]:
     return {
         name: pd.concat([labels, part.reset_index(drop=True).fillna(-1)], axis=1)
         for name, part in sorted(parts.items())
+        if (part.round(9).nunique() > 1).any()
     }
 
 
-def _describe(source: str, recording: Recording) -> dict[str, float]:
-    length = len(recording.samples) / (recording.sampling_rate_hz or 1)
-    spread = np.log(recording.samples.std() + 1e-12)
-    amplitudes = {f"{source}.{channel}.log_sd": value for channel, value in spread.items()}
-    return {f"{source}.recording.length_s": length, **amplitudes}
+def _describe(row: Mapping, recording: Recording) -> dict[str, float]:
+    rate_hz = recording.sampling_rate_hz or 1
+    # Three digits, so that a rate worked out from time stamps does not vary by rounding alone.
+    found = {
+        "recording.length_s": len(recording.samples) / rate_hz,
+        "recording.rate_hz": float(f"{rate_hz:.3g}"),
+    }
+    for channel, column in recording.samples.items():
+        signal = column.to_numpy()
+        found[f"{channel}.log_sd"] = np.log(np.std(signal) + _TINY)
+        if recording.is_audio:
+            found[f"{channel}.log_floor"] = np.log(_quiet(signal, round(0.02 * rate_hz)) + _TINY)
+            found[f"{channel}.log_rumble"] = np.log(_rumble(signal, rate_hz) + _TINY)
+        else:
+            # The second difference takes out smooth movement, and leaves the sensor's own noise.
+            found[f"{channel}.log_floor"] = np.log(_quiet(np.diff(signal, 2), _FRAME) + _TINY)
+    return {f"{row['source']}.{name}": float(value) for name, value in found.items()}
+
+
+def _quiet(signal: np.ndarray, frame: int) -> float:
+    """The spread that only the quietest twentieth of the frames stay under."""
+    frame = min(max(frame, 2), len(signal))
+    if not frame:
+        return 0.0
+    frames = signal[: len(signal) // frame * frame].reshape(-1, frame)
+    return float(np.quantile(frames.std(axis=1), 0.05))
+
+
+def _rumble(sound: np.ndarray, rate_hz: float) -> float:
+    """The share of the sound's energy that lies below any voice."""
+    from scipy.fft import next_fast_len, rfft, rfftfreq
+
+    size = next_fast_len(len(sound), real=True)
+    power = np.abs(rfft(sound - sound.mean(), size)) ** 2
+    return float(power[rfftfreq(size, 1 / rate_hz) < _RUMBLE_HZ].sum() / (power.sum() + _TINY))
 
 
 def _encode(values: pd.Series) -> pd.DataFrame:
