@@ -1,5 +1,5 @@
 """Model selection that gives scikit-learn's answers in a fraction of its time."""
 
-from sklearn.model_selection import GridSearchCV as SharedGridSearchCV
+from vgpd.search.grid import SharedGridSearchCV
 
 __all__ = ["SharedGridSearchCV"]

@@ -67,4 +67,4 @@ def _uniforms(seed: int, n_trees: int, n_rows: int) -> np.ndarray:
 def _count(drawn: np.ndarray) -> np.ndarray:
     n_trees, n_rows = drawn.shape
     cells = drawn + n_rows * np.arange(n_trees)[:, None]
-    return np.bincount(cells.ravel(), minlength=drawn.size).reshape(drawn.shape).astype(np.int32)
+    return np.bincount(cells.ravel(), minlength=drawn.size).reshape(drawn.shape).astype(np.uint32)

@@ -7,7 +7,7 @@ installed scikit-learn. Whatever it does not cover, invalid input included, goes
 import warnings
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from functools import cache, lru_cache
+from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -18,7 +18,8 @@ from sklearn.tree import DecisionTreeClassifier
 
 from vgpd.errors import VgpdWarning
 from vgpd.search import draws
-from vgpd.search.grower import Rules, SortedTable, entropy_terms, grow_trees
+from vgpd.search.estimators import Tree
+from vgpd.search.grower import Rules, SortedTable, count_terms, grow_trees
 
 # Beyond these the tables held in memory grow large, and overhead is no longer what costs.
 _MAX_ROWS = 1024
@@ -30,10 +31,9 @@ _UNDERSTOOD = {
     *("min_samples_split", "n_estimators", "n_jobs", "random_state"),
 }
 _DEFAULTS = {
-    kind: kind().get_params(deep=False) for kind in (RandomForestClassifier, DecisionTreeClassifier)
+    kind: kind().get_params(deep=False)
+    for kind in (RandomForestClassifier, DecisionTreeClassifier, Tree)
 }
-
-_entropy_terms = lru_cache(maxsize=None)(entropy_terms)
 
 
 class _Family(NamedTuple):
@@ -135,8 +135,7 @@ def _unguarded(
     for family, by_depth in families.items():
         most = max(n_trees for wanted in by_depth.values() for _, n_trees in wanted)
         counts, states = _draw(family, most, n_rows, weights)
-        # One table serves every smaller size, so sizes are rounded up to keep few of them.
-        terms = _entropy_terms(1 << (n_rows - 1).bit_length() if family.rules.entropy else 0)
+        terms = count_terms(n_rows, family.rules.entropy)
         votes = np.empty((most, n_test, table.n_classes))
         reach = np.full(most, _NO_LIMIT + 1)
         for depth in sorted(by_depth, reverse=True):
@@ -156,7 +155,7 @@ def _draw(
         states = draws.forest_states(family.seed, n_trees)
     if family.bootstrap:
         return draws.bootstrap_counts(family.seed, n_trees, n_rows, weights), states
-    return np.ones((n_trees, n_rows), np.int32), states
+    return np.ones((n_trees, n_rows), np.uint32), states
 
 
 def is_whole(value: Any, least: int = 1, most: int = _NO_LIMIT) -> bool:

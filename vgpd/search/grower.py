@@ -6,7 +6,10 @@ the training rows, and take their answer at a leaf. And all trees grow in one co
 
 The invariant is that every comparison sees the same floating-point numbers as scikit-learn's.
 Rows are weighted by whole counts, so their sums are exact in any order. Every other expression
-keeps its order of operations: do not simplify one, and do not turn on ``fastmath``.
+keeps its order of operations: do not simplify one, and do not turn on ``fastmath``. A
+rough cost, updated row by row, only rules out cuts that are clearly worse than the best so far.
+
+Indices are unsigned throughout, which spares numba a test for negative ones at every access.
 """
 
 import math
@@ -17,10 +20,11 @@ from numba import njit
 from numba.cpython.unsafe.numbers import trailing_zeros
 
 _TIE = np.float32(1e-7)  # no cut falls between two values as close as this
+_SLACK = 1e-6  # over a hundred times the rounding error of a rough cost, on 1,024 rows
 _EPSILON = float(np.finfo(np.float64).eps)
 
 _kernel = njit(cache=True, nogil=True, error_model="numpy")
-_step = njit(inline="always", error_model="numpy")
+_step = njit(error_model="numpy", forceinline=True)
 
 
 class SortedTable(NamedTuple):
@@ -44,27 +48,24 @@ class Rules(NamedTuple):
 
 
 @_kernel
-def entropy_terms(n_rows: int) -> np.ndarray:
-    """Tabulate ``p log2 p`` at ``[total, count]``, since logarithms would dominate the time."""
-    terms = np.zeros((n_rows + 1, n_rows + 1))
-    for total in range(1, n_rows + 1):
-        for count in range(1, total + 1):
-            share = count / total
-            terms[total, count] = share * (math.log(share) / math.log(2.0))
+def count_terms(n_rows: int, entropy: bool) -> np.ndarray:
+    """Tabulate what a class with ``n`` rows adds to a rough cost: ``n log2 n``, or ``n**2``."""
+    terms = np.zeros(n_rows + 1)
+    for n in range(1, n_rows + 1):
+        terms[n] = n * math.log2(n) if entropy else n * n
     return terms
 
 
 @_step
-def _impurity(tally: np.ndarray, total: int, entropy: bool, terms: np.ndarray) -> float:
-    if entropy:
-        bits = 0.0
-        for c in range(len(tally)):
-            bits -= terms[np.uint64(total), np.uint64(tally[c])]
-        return bits
-    squares = 0
+def _impurity(tally: np.ndarray, total: int, entropy: bool) -> float:
+    result = 0.0
     for c in range(len(tally)):
-        squares += tally[c] * tally[c]
-    return 1.0 - squares / (total * total)
+        if not entropy:
+            result += float(tally[c]) * float(tally[c])
+        elif 0 < tally[c] < total:
+            share = tally[c] / total
+            result -= share * (math.log(share) / math.log(2.0))
+    return result if entropy else 1.0 - result / (float(total) * float(total))
 
 
 @_step
@@ -120,7 +121,9 @@ def _best_split(
     ranked = np.empty(size, np.uint32)
     left, right = np.empty_like(tally), np.empty_like(tally)
     inherited = deck[:n_flat].copy()
-    parent = _impurity(tally, total, entropy, terms)
+    parent, sum_whole = _impurity(tally, total, entropy), 0.0
+    for count in tally:
+        sum_whole += terms[count]
     best_column, best_threshold, best_cost, best_fall = -1, 0.0, np.inf, 0.0
     back, turns, redealt, found = len(deck), 0, 0, 0
 
@@ -146,18 +149,27 @@ def _best_split(
 
         for c in range(len(tally)):
             left[c], right[c] = 0, tally[c]
-        on_left = 0
+        on_left, sum_left, sum_right = np.uint64(0), 0.0, sum_whole
         for i in range(size - rules.min_samples_leaf):
             row = order[column, ranked[i]]
-            left[codes[row]] += counts[row]
-            right[codes[row]] -= counts[row]
-            on_left += counts[row]
-            below, above = values[column, ranked[i]], values[column, ranked[i + 1]]
-            if above <= below + _TIE or i + 1 < rules.min_samples_leaf:
-                continue
+            c, count = codes[row], counts[row]
+            sum_left += terms[left[c] + count] - terms[left[c]]
+            sum_right += terms[right[c] - count] - terms[right[c]]
+            left[c] += count
+            right[c] -= count
+            on_left += count
             on_right = total - on_left
-            mix_left = _impurity(left, on_left, entropy, terms)
-            mix_right = _impurity(right, on_right, entropy, terms)
+            if entropy:
+                rough = terms[on_left] + terms[on_right] - sum_left - sum_right
+            else:
+                rough = total - sum_left / np.int64(on_left) - sum_right / np.int64(on_right)
+            if rough > best_cost + _SLACK or i + 1 < rules.min_samples_leaf:
+                continue
+            below, above = values[column, ranked[i]], values[column, ranked[i + 1]]
+            if above <= below + _TIE:
+                continue
+            mix_left = _impurity(left, on_left, entropy)
+            mix_right = _impurity(right, on_right, entropy)
             cost = on_right * mix_right + on_left * mix_left
             if cost < best_cost:
                 best_column, best_cost = np.int64(column), cost
@@ -194,7 +206,7 @@ def _grow_tree(
     rows = np.flatnonzero(counts).astype(np.uint32)
     tests = np.arange(len(out)).astype(np.uint32)
     deck = np.arange(len(table.values)).astype(np.uint32)
-    tally = np.empty(table.n_classes, np.int64)
+    tally = np.empty(table.n_classes, np.uint64)
     fewest = max(rules.min_samples_split, 2 * rules.min_samples_leaf)
     whole, reach = counts.sum(), 0
     pending = [(0, len(rows), 0, len(tests), 0, 0)]

@@ -1,0 +1,215 @@
+"""scikit-learn's and XGBoost's classifiers, adjusted so that all of them accept the same input.
+
+Clinical stages such as 2.5 look like a regression target to scikit-learn, XGBoost wants the
+classes 0, 1, 2 and so on, and small folds break a few of the paper's settings. Each class here
+removes such an obstacle, and otherwise gives the answers of the classifier it is named for.
+"""
+
+from copy import copy
+from typing import Any, Self
+
+import numpy as np
+from scipy.special import log_expit, softmax
+from sklearn.base import BaseEstimator, ClassifierMixin
+from sklearn.linear_model import LogisticRegression
+from sklearn.naive_bayes import GaussianNB
+from sklearn.neighbors import KNeighborsClassifier
+from sklearn.svm import SVC
+from sklearn.tree import DecisionTreeClassifier
+from sklearn.utils.validation import check_is_fitted, validate_data
+
+
+def _fit_any_labels(model: Any, fit: Any, X: Any, y: Any, **params: Any) -> Any:
+    """Call ``fit``, on class numbers if the labels are fractional, and restore the labels."""
+    labels = np.asarray(y)
+    if labels.dtype.kind != "f" or labels.ndim != 1 or not np.isfinite(labels).all():
+        return fit(X, y, **params)
+    if np.array_equal(labels, labels.round()):
+        return fit(X, y, **params)
+    classes, codes = np.unique(labels, return_inverse=True)
+    fit(X, codes, **params)
+    model.classes_ = classes
+    return model
+
+
+class Tree(DecisionTreeClassifier):
+    """A decision tree that accepts fractional labels.
+
+    Examples
+    --------
+    >>> Tree().fit([[0], [1]], [2.0, 2.5]).predict([[1]])
+    array([2.5])
+    """
+
+    def fit(self, X: Any, y: Any, sample_weight: Any = None, check_input: bool = True) -> Self:
+        """Grow the tree."""
+        return _fit_any_labels(
+            self, super().fit, X, y, sample_weight=sample_weight, check_input=check_input
+        )
+
+
+class NaiveBayes(GaussianNB):
+    """Gaussian naive Bayes that accepts fractional labels.
+
+    Examples
+    --------
+    >>> NaiveBayes().fit([[0], [1]], [2.0, 2.5]).predict([[1]])
+    array([2.5])
+    """
+
+    def fit(self, X: Any, y: Any, sample_weight: Any = None) -> Self:
+        """Estimate each class's means and variances."""
+        return _fit_any_labels(self, super().fit, X, y, sample_weight=sample_weight)
+
+
+class Neighbours(KNeighborsClassifier):
+    """Nearest neighbours, where every training row votes if there are fewer than ``n_neighbors``.
+
+    Examples
+    --------
+    >>> Neighbours(n_neighbors=6).fit([[0], [1], [2]], ["a", "b", "b"]).predict([[0]])
+    array(['b'], dtype='<U1')
+    """
+
+    def fit(self, X: Any, y: Any) -> Self:
+        """Store the training rows."""
+        return _fit_any_labels(self, super().fit, X, y)
+
+    def predict(self, X: Any) -> np.ndarray:
+        """Return the class with most votes, or the first of several."""
+        probabilities = self.predict_proba(X)
+        return self.classes_[probabilities.argmax(axis=1)]
+
+    def predict_proba(self, X: Any) -> np.ndarray:
+        """Return each class's share of the votes."""
+        check_is_fitted(self)
+        if self.n_neighbors <= self.n_samples_fit_:
+            return super().predict_proba(X)
+        smaller = copy(self)
+        smaller.n_neighbors = self.n_samples_fit_
+        return smaller.predict_proba(X)
+
+
+class Logistic(LogisticRegression):
+    """Logistic regression in which liblinear takes several classes, each against the rest.
+
+    Examples
+    --------
+    >>> Logistic(solver="liblinear").fit(np.eye(3), [2.0, 2.5, 3.0]).predict([[0, 1, 0]])
+    array([2.5])
+    """
+
+    def fit(self, X: Any, y: Any, sample_weight: Any = None) -> Self:
+        """Fit the coefficients."""
+        classes, codes = np.unique(y, return_inverse=True)
+        if self.solver != "liblinear" or len(classes) <= 2:
+            return _fit_any_labels(self, super().fit, X, y, sample_weight=sample_weight)
+        parts = []
+        for code in range(len(classes)):
+            super().fit(X, (codes == code).astype(int), sample_weight=sample_weight)
+            parts.append((self.coef_, self.intercept_, self.n_iter_))
+        self.coef_: np.ndarray = np.vstack([part[0] for part in parts])
+        self.intercept_: np.ndarray = np.hstack([part[1] for part in parts])
+        self.n_iter_: np.ndarray = np.hstack([part[2] for part in parts])
+        self.classes_ = classes
+        return self
+
+    def predict_proba(self, X: Any) -> np.ndarray:
+        """Return class probabilities. One-vs-rest ones are scaled to sum to 1."""
+        check_is_fitted(self)
+        if self.solver != "liblinear" or len(self.classes_) <= 2:
+            return super().predict_proba(X)
+        return softmax(log_expit(self.decision_function(X)), axis=1)
+
+
+class SupportVectors(SVC):
+    """A support vector machine with probabilities that cost nothing to fit.
+
+    They are the softmax of its decision values: good for ranking, but not calibrated. Platt
+    scaling would need five more fits, and on 30 people often contradicts the prediction.
+
+    Examples
+    --------
+    >>> model = SupportVectors().fit([[0], [1]], [2.0, 2.5])
+    >>> model.predict_proba([[1]]).round(2)
+    array([[0.27, 0.73]])
+    """
+
+    def fit(self, X: Any, y: Any, sample_weight: Any = None) -> Self:
+        """Find the support vectors."""
+        return _fit_any_labels(self, super().fit, X, y, sample_weight=sample_weight)
+
+    def predict_proba(self, X: Any) -> np.ndarray:
+        """Return probabilities whose largest is that of the predicted class."""
+        scores = self.decision_function(X)
+        if scores.ndim == 1:
+            scores = np.column_stack([np.zeros_like(scores), scores])
+        # Where the pairwise votes tie, the prediction need not have the top score: lift it there.
+        predicted = self.classes_ == self.predict(X)[:, None]
+        return softmax(np.where(predicted, scores.max(axis=1)[:, None] + 1e-9, scores), axis=1)
+
+
+class BoostedTrees(ClassifierMixin, BaseEstimator):
+    """XGBoost for any labels. Its objective follows the number of classes.
+
+    Parameters
+    ----------
+    n_estimators, max_depth, learning_rate, random_state
+        As in ``xgboost.XGBClassifier``, with its defaults.
+    n_jobs : int, default 1
+        Threads. More do not help on a small table.
+
+    Attributes
+    ----------
+    classes_ : ndarray
+    model_ : xgboost.XGBClassifier
+        Fitted on positions in ``classes_``.
+
+    Examples
+    --------
+    >>> X, y = np.repeat([[0], [1], [2]], 9, axis=0), np.repeat([0, 2.5, 3], 9)
+    >>> BoostedTrees(n_estimators=5).fit(X, y).predict([[1]])
+    array([2.5])
+    """
+
+    def __init__(
+        self,
+        *,
+        n_estimators: int = 100,
+        max_depth: int = 6,
+        learning_rate: float = 0.3,
+        n_jobs: int = 1,
+        random_state: int = 0,
+    ) -> None:
+        self.n_estimators = n_estimators
+        self.max_depth = max_depth
+        self.learning_rate = learning_rate
+        self.n_jobs = n_jobs
+        self.random_state = random_state
+
+    def fit(self, X: Any, y: Any, sample_weight: Any = None) -> Self:
+        """Boost the trees."""
+        from xgboost import XGBClassifier
+
+        X, y = validate_data(self, X, y, ensure_all_finite="allow-nan")
+        self.classes_, codes = np.unique(y, return_inverse=True)
+        self.model_ = XGBClassifier(**self.get_params()).fit(X, codes, sample_weight=sample_weight)
+        return self
+
+    def predict_proba(self, X: Any) -> np.ndarray:
+        """Return a column of probabilities for each of ``classes_``."""
+        check_is_fitted(self)
+        X = validate_data(self, X, reset=False, ensure_all_finite="allow-nan")
+        if len(self.classes_) == 1:
+            return np.ones((len(X), 1))
+        return self.model_.predict_proba(X)
+
+    def predict(self, X: Any) -> np.ndarray:
+        """Return the most probable class."""
+        probabilities = self.predict_proba(X)
+        return self.classes_[probabilities.argmax(axis=1)]
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.allow_nan = True
+        return tags
