@@ -16,13 +16,15 @@ SUFFIXES = (".csv", ".xlsx", ".tsv")
 REQUIRED = {"participants": ["participant_id"], "recordings": ["participant_id", "source", "path"]}
 
 #: MDS-UPDRS part III has 33 items scored 0 to 4.
-RANGES = {"updrs3": (0, 132), "hoehn_yahr": (0, 5), "age": (0, 120)}
+RANGES = {"updrs3": (0, 132), "hoehn_yahr": (0, 5), "age": (0, 120), "walking_speed_m_s": (0, 5)}
 
 _HEADINGS = {
     "participant_id": "participant subject_id subject patient_id patient id",
     "updrs3": "updrs_iii mds_updrs3 mds_updrs_iii updrs_part_3 updrs_part_iii",
     "hoehn_yahr": "hoehn_and_yahr hy",
     "sex": "gender",
+    "walking_speed_m_s": "",
+    "exclude": "",
     "path": "file file_name file_path",
     "sampling_rate_hz": "sampling_rate sample_rate rate rate_hz",
     **dict.fromkeys(["stage", "group", "age", "site", "source", "task", "visit", "batch"], ""),
@@ -30,7 +32,7 @@ _HEADINGS = {
 _ALIASES = {name: name for name in OPTIONS} | {
     alias: name for name, others in _HEADINGS.items() for alias in [name, *others.split()]
 }
-_SPELLINGS = {
+SPELLINGS = {
     "group": {
         "pd": "pd patient patients parkinson parkinsons parkinson_s parkinson_s_disease "
         "parkinsons_disease parkinson_disease pwp pwpd case",
@@ -48,6 +50,14 @@ class Problem:
     file: str
     row: int | None
     message: str
+
+    @classmethod
+    def from_error(cls, error: VgpdError, path: Path, file: str | None = None) -> "Problem":
+        """The problem in a reader's error, whose message starts with `path` and perhaps a row."""
+        text = str(error).removeprefix(str(path))
+        match = re.match(r"(?:, (?:row|line) (\d+))?: ", text)
+        row = int(match[1]) if match and match[1] else None
+        return cls("error", file or path.name, row, text[match.end() if match else 0 :])
 
     @property
     def placed(self) -> str:
@@ -106,11 +116,7 @@ class Tables:
         try:
             table = read_people_table(path, name)
         except VgpdError as error:
-            match = re.fullmatch(
-                r"(?:, row (\d+))?: (.*)", str(error).removeprefix(str(path)), re.S
-            )
-            row, message = match.groups() if match else (None, str(error))
-            self._note(name, row and int(row), message)
+            self.problems.append(Problem.from_error(error, path))
             return None
         for column in REQUIRED[name]:
             for row in table.index[table[column] == ""]:
@@ -134,8 +140,9 @@ class Tables:
         cells = table[column]
         if column not in _ALIASES:
             return cells.mask(cells == "")
-        cells = cells.mask(cells.map(is_missing))
-        if column in _SPELLINGS:
+        # "None" is a fair name for a stage or a task.
+        cells = cells.mask(cells.map(is_missing) & (cells.str.lower() != "none"))
+        if column in SPELLINGS:
             return self._recoded(name, cells, column)
         if option and option.choices:
             cells = cells.str.lower()
@@ -147,7 +154,7 @@ class Tables:
         return cells.str.lower() if column == "stage" else cells
 
     def _recoded(self, name: str, cells: pd.Series, column: str) -> pd.Series:
-        codes = {word: code for code, words in _SPELLINGS[column].items() for word in words.split()}
+        codes = {word: code for code, words in SPELLINGS[column].items() for word in words.split()}
         coded = cells.map(lambda cell: codes.get(normalise(cell)), na_action="ignore")
         unknown = cells[cells.notna() & coded.isna()]
         for cell, rows in unknown.groupby(unknown, sort=False).groups.items():

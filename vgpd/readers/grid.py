@@ -1,5 +1,6 @@
 """Reading a sensor table's cells into columns of numbers, a block of rows at a time."""
 
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import chain, islice
@@ -10,8 +11,8 @@ from vgpd.errors import VgpdError
 from vgpd.readers.layout import SAMPLE, Layout, find_delimiter, find_layout, split
 from vgpd.readers.numbers import (
     AmbiguousNumber,
+    cell_kind,
     decimal_mark,
-    is_missing,
     is_number,
     to_number,
     to_seconds,
@@ -53,6 +54,7 @@ def read_grid(request: Request) -> Grid:
         rows = iter(_sheet(request))
     else:
         lines = read_lines(request.path)
+        _join_quoted(lines)
         delimiter = find_delimiter(lines[:SAMPLE], request)
         spaced = lines if delimiter == " " else None
         blank = f"{delimiter} \t"
@@ -67,17 +69,34 @@ def read_grid(request: Request) -> Grid:
     return _parse(_samples(body, layout, request), layout, request)
 
 
+def sheets_of_samples(sheets: dict[str, list[Row]]) -> list[str]:
+    """The sheets that are mostly numbers. One of notes beside the samples leaves no doubt."""
+    return [
+        name
+        for name, rows in sheets.items()
+        if sum(2 * sum(map(is_number, cells)) > len(cells) for _, cells in rows[:SAMPLE]) > 2
+    ]
+
+
+def _join_quoted(lines: list[str]) -> None:
+    """Put a quoted cell that has line breaks on one line. Blanks keep the lines' numbers."""
+    for i in [i for i, line in enumerate(lines) if '"' in line]:
+        if lines[i].count('"') % 2 and re.search(r'(^|[,;\t|])"[^"]*$', lines[i]):
+            for end in range(i + 2, i + 200):
+                joined = " ".join(lines[i:end])
+                if not joined.count('"') % 2:
+                    lines[i:end] = [joined] + [""] * (end - i - 1)
+                    break
+                if '"' not in "".join(lines[end : end + 3]):
+                    break
+
+
 def _sheet(request: Request) -> list[Row]:
     sheets = read_sheets(request.path)
     if request.part is not None:
         names = [name for name in sheets if name.casefold() == request.part.casefold()]
     else:
-        # A sheet of notes beside the samples leaves no doubt.
-        names = [
-            name
-            for name, rows in sheets.items()
-            if sum(2 * sum(map(is_number, cells)) > len(cells) for _, cells in rows[:SAMPLE]) > 2
-        ] or list(sheets)
+        names = sheets_of_samples(sheets) or list(sheets)
     if len(names) != 1:
         raise request.error(
             f"the workbook has the sheets {', '.join(sheets)}. Choose one with {setting('part')}"
@@ -94,11 +113,11 @@ def _samples(rows: Iterable[Row], layout: Layout, request: Request) -> Iterator[
     for line, cells in rows:
         # Nearly every row passes this cheap test, which spares it the others.
         if len(cells) != width or not cells[probe][-1:].isdigit() or cells[0][:1] in "#%/":
-            if COMMENT.match(cells[0]) and not cells[0].upper().startswith(("#N", "#D", "#V")):
+            if COMMENT.match(cells[0]):
                 continue
             if width > 1 and not "".join(cells).strip():
                 continue
-            if not any(map(is_number, cells)) and not all(map(is_missing, cells)) and width > 1:
+            if width > 1 and _is_note(cells):
                 note = note or (line, " ".join(cells).strip()[:40])
                 continue
             if len(cells) < needed or "".join(cells[width:]).strip():
@@ -114,6 +133,12 @@ def _samples(rows: Iterable[Row], layout: Layout, request: Request) -> Iterator[
         yield line, cells
     if note:
         request.warn(f"the text below the samples ({note[1]!r}) is left out", note[0])
+
+
+def _is_note(cells: list[str]) -> bool:
+    is_summary = re.fullmatch(r"(?i)total|sum|mean|average|sd|std|min|max", cells[0].strip(" :"))
+    kinds = set(map(cell_kind, cells))
+    return bool(is_summary) or "text" in kinds and kinds <= {"text", "blank"}
 
 
 def _parse(rows: Iterator[Row], layout: Layout, request: Request) -> Grid:

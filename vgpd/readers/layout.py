@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from vgpd.readers.names import as_unit, normalise, split_unit
-from vgpd.readers.numbers import is_clock, is_missing, is_number
+from vgpd.readers.numbers import cell_kind, is_missing, is_number
 from vgpd.readers.options import Request, setting
 from vgpd.readers.text import COMMENT, Row
 
@@ -62,7 +62,7 @@ def find_delimiter(lines: list[str], request: Request) -> str:
     for delimiter in ", ":
         cells = [cell for line in body for cell in split(line, delimiter)]
         if len(cells) > len(body):
-            shares[delimiter] = sum(_kind(cell) != "text" for cell in cells) / len(cells)
+            shares[delimiter] = sum(cell_kind(cell) != "text" for cell in cells) / len(cells)
     delimiter = max(shares, key=shares.__getitem__, default=";")
     if delimiter == "," and _is_one_column(lines, body, request):
         return ";"
@@ -89,12 +89,6 @@ def _is_one_column(lines: list[str], body: list[str], request: Request) -> bool:
         f"{lines[0].strip()!r} may be one number or two. Say which with "
         f"{setting('decimal', 'comma or point')}"
     )
-
-
-def _kind(cell: str) -> str:
-    if is_missing(cell):
-        return "blank"
-    return "number" if is_number(cell) else "clock" if is_clock(cell) else "text"
 
 
 def find_layout(rows: list[Row], request: Request, spaced: list[str] | None = None) -> Layout:
@@ -142,7 +136,7 @@ def _column_kinds(rows: list[Row], request: Request) -> list[str]:
     width = Counter(len(cells) for cells in body).most_common(1)[0][0]
     kinds = []
     for i in range(width):
-        seen = Counter(_kind(cells[i]) for cells in body if i < len(cells))
+        seen = Counter(cell_kind(cells[i]) for cells in body if i < len(cells))
         del seen["blank"]
         kinds.append(max(seen, key=lambda k: (seen[k], k != "text"), default="blank"))
     if "number" not in kinds:
@@ -152,7 +146,7 @@ def _column_kinds(rows: list[Row], request: Request) -> list[str]:
 
 def _first_sample(rows: list[Row], numeric: list[int]) -> int:
     def count(cells: list[str], *kinds: str) -> int:
-        return sum(_kind(cells[i]) in kinds for i in numeric if i < len(cells))
+        return sum(cell_kind(cells[i]) in kinds for i in numeric if i < len(cells))
 
     def is_sample(cells: list[str]) -> bool:
         return 2 * count(cells, "number", "clock") > len(numeric) and not COMMENT.match(cells[0])
@@ -170,7 +164,7 @@ def _first_sample(rows: list[Row], numeric: list[int]) -> int:
     # Samples with missing or spoilt cells must not be taken for a header.
     while first and len(cells := rows[first - 1][1]) > numeric[-1]:
         texts, numbers = count(cells, "text"), count(cells, "number", "clock")
-        if COMMENT.match(cells[0]) or texts and not (numbers and _kind(cells[0]) == "number"):
+        if COMMENT.match(cells[0]) or texts and not (numbers and cell_kind(cells[0]) == "number"):
             break
         first -= 1
     return first

@@ -9,8 +9,8 @@ MISSING = frozenset(
     | {"#n/a", "<na>", "missing", "unknown"}
 )
 
-# Typographic minus signs, and the spaces and apostrophes that group thousands.
-_MINUS = str.maketrans("−–", "--")
+# Typographic and full-width signs, and the spaces and apostrophes that group thousands.
+_SIGNS = str.maketrans("−–－．，", "---.,")
 _GROUP_SPACE = re.compile(r"(?<=\d)[ \u00a0\u202f\u2009'’](?=\d{3}(?!\d))")
 _NUMBER = re.compile(r"[+-]?(\d+([.,]\d+)*\.?|[.,]\d+)([eE][+-]?\d+)?")
 _GROUPED = {
@@ -23,11 +23,16 @@ _CLOCK = re.compile(
     r"(?:(\d+):)?(\d+):(\d\d)(?:[.,:](\d+))? ?([AP]M)? ?(?:Z|UTC|[+-]\d\d:?(?:\d\d)?)?",
     re.IGNORECASE,
 )
+# Meant as a number, and so no heading: (5), 5-, 5 ms, 0.5g, inf, #DIV/0!
+_SPOILT = re.compile(
+    r"\(\d+([.,]\d+)?\)|\d+([.,]\d+)?-|-?\d+([.,]\d+ ?| )[^\d\s]{1,6}2?|[+-]?(?i:inf(inity)?)"
+    r"|#[A-Z/0]+[!?]"
+)
 _DATE = re.compile(r"\d{4}-\d\d-\d\d")
 
 
 def _plain(cell: str) -> str:
-    return _GROUP_SPACE.sub("", cell.strip().translate(_MINUS))
+    return _GROUP_SPACE.sub("", cell.strip().translate(_SIGNS))
 
 
 def is_missing(cell: str) -> bool:
@@ -44,9 +49,13 @@ def is_number(cell: str) -> bool:
     return marks < 2 or any(pattern.fullmatch(text) for pattern in _GROUPED.values())
 
 
-def is_clock(cell: str) -> bool:
-    """Whether the cell is a time of day or a duration, with or without a date."""
-    return _CLOCK.fullmatch(cell.strip()) is not None
+def cell_kind(cell: str) -> str:
+    """``blank``, ``number`` (or meant as one), ``clock`` (a timestamp or duration) or ``text``."""
+    if is_missing(cell):
+        return "blank"
+    if is_number(cell) or _SPOILT.fullmatch(cell.strip()):
+        return "number"
+    return "clock" if _CLOCK.fullmatch(cell.strip()) else "text"
 
 
 def decimal_mark(cells: Iterable[str]) -> str | None:

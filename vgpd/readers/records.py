@@ -2,6 +2,7 @@
 
 import csv
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from pathlib import Path
@@ -10,7 +11,7 @@ import pandas as pd
 
 from vgpd.errors import VgpdError
 from vgpd.files import unprotect
-from vgpd.readers.names import normalise
+from vgpd.readers.names import as_unit, normalise
 from vgpd.readers.numbers import decimal_mark, is_number, to_number
 from vgpd.readers.text import COMMENT, Row, is_workbook, read_lines, read_sheets
 
@@ -33,7 +34,7 @@ def read_table(
     -------
     pandas.DataFrame
         Cells as text without outer spaces, and "" where blank. Headings are in lower case, and the
-        index is the row's number in the file.
+        index is the row's number, as a spreadsheet shows it.
     """
     path, required = Path(path), list(required)
     known = {_key(alias): name for alias, name in (aliases or {}).items()}
@@ -67,7 +68,7 @@ def _key(heading: str) -> str:
 def _rows(lines: list[str], delimiter: str) -> list[Row]:
     if delimiter == " ":
         lines = [line.strip() for line in lines]
-    rows, start = [], 0
+    rows, start, number = [], 0, 1
     while start < len(lines):
         rest = (lines[i] + "\n" for i in range(start, len(lines)))
         reader = csv.reader(rest, delimiter=delimiter, skipinitialspace=True, strict=True)
@@ -77,8 +78,8 @@ def _rows(lines: list[str], delimiter: str) -> list[Row]:
             cells, length = lines[start].split(delimiter), 1
             cells = [re.sub(r'^\s*"(.*)"\s*$', r"\1", cell) for cell in cells]
         if any(cell.strip() for cell in cells):
-            rows.append((start + 1, [cell.strip() for cell in cells]))
-        start += length
+            rows.append((number, [cell.strip() for cell in cells]))
+        start, number = start + length, number + 1
     return rows
 
 
@@ -126,7 +127,7 @@ def _table(path: Path, names: list[str], header: Row, rows: list[Row]) -> pd.Dat
     width = len(names)
     records = {}
     for number, cells in rows:
-        is_comment = re.match(r"#\s|#$|//", cells[0]) and (
+        is_comment = re.match(r"#\s|#$|//|```", cells[0]) and (
             len(cells) != width or not any(cells[1:])
         )
         if is_comment or cells == header[1]:
@@ -136,7 +137,11 @@ def _table(path: Path, names: list[str], header: Row, rows: list[Row]) -> pd.Dat
                 f"{path}, row {number}: the row has {len(cells)} cells, and the header {width}. "
                 "Put quotes around a cell that holds the delimiter, such as a decimal comma"
             )
-        records[number] = [unprotect(cell) for cell in cells[:width]] + [""] * (width - len(cells))
+        if not records and not cells[0] and all(as_unit(cell) is not None for cell in cells):
+            continue
+        # macOS may store an accent apart from its letter, and then equal IDs would not match.
+        cells = [unicodedata.normalize("NFC", unprotect(cell)) for cell in cells[:width]]
+        records[number] = cells + [""] * (width - len(cells))
     if not records:
         raise VgpdError(f"{path}: the table has a header but no rows")
     columns = [name or f"column_{i}" for i, name in enumerate(names, 1)]

@@ -13,7 +13,8 @@ from vgpd.errors import VgpdError
 #: A row's number in its file, from 1, and its cells.
 Row = tuple[int, list[str]]
 
-COMMENT = re.compile(r"\s*(#+|//+|%+)\s*")
+#: The start of a comment line. Spreadsheets' error values, such as #N/A, are cells.
+COMMENT = re.compile(r"\s*(#+(?!N/A|DIV/0|VALUE!|NUM!|REF!|NAME\?)|//+|%+|```)\s*")
 
 # UTF-32 comes first, as its little-endian mark starts with UTF-16's.
 _MARKS = {
@@ -68,7 +69,7 @@ def read_lines(path: Path) -> list[str]:
     del content
     # Loggers pad their last block with zeros, and DOS ended a file with Ctrl-Z.
     text = text.lstrip("\ufeff").rstrip("\x00\x1a")
-    if _CONTROL.search(text, 0, 4096):
+    if len(_CONTROL.findall(text, 0, 4096)) > 0.03 * min(len(text), 4096):
         raise VgpdError(f"{path}: the file is binary, not a text table, .xlsx, WAV or FLAC")
     if not text or text.isspace():
         raise VgpdError(f"{path}: the file is empty")

@@ -1,0 +1,26 @@
+"""The one way in which the graph kernels are compiled."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any, TypeVar, cast
+
+from numba import njit
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# No fastmath: it lets the compiler reorder sums and fuse products, differently on each processor.
+_compile = partial(njit, nogil=True, error_model="numpy", no_cfunc_wrapper=True)
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that Python calls. It releases the GIL, and is cached on disk."""
+    try:
+        return cast(Function, _compile(cache=True)(function))
+    except RuntimeError:
+        # Neither the package's folder nor the user's cache can be written: compile in each process.
+        return cast(Function, _compile()(function))
+
+
+def step(function: Function) -> Function:
+    """Compile a function that only kernels call. It is cached as a part of them."""
+    return cast(Function, _compile(no_cpython_wrapper=True)(function))
