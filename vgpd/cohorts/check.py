@@ -4,7 +4,7 @@ import hashlib
 import warnings
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -69,6 +69,7 @@ def check_cohort(cohort: str | Path | Cohort) -> list[Problem]:
             folder, people.drop_duplicates("participant_id"), tables.recordings, about
         )
 
+    cohort = replace(cohort, recordings=cohort.included())
     opened: list[_Opened] = []
     findings = [
         *_open_all(cohort, opened),

@@ -56,3 +56,8 @@ class Cohort:
         for name in columns:
             general[name] = own[name].combine_first(general[name]) if name in general else own[name]
         return general
+
+    def included(self) -> pd.DataFrame:
+        """The recordings that have no reason in the column ``exclude``."""
+        rows = self.recordings
+        return rows[rows["exclude"].fillna("") == ""] if "exclude" in rows else rows

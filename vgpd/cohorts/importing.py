@@ -3,50 +3,70 @@
 import lzma
 import tarfile
 import tempfile
+import warnings
 import zipfile
 import zlib
+from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+import pandas as pd
+
+from vgpd.cache import digest
+from vgpd.cohorts.cohort import Cohort
 from vgpd.cohorts.folder import read_cohort, write_tables
-from vgpd.cohorts.published import DATASETS
-from vgpd.errors import VgpdError
+from vgpd.cohorts.published import dataset_named
+from vgpd.errors import VgpdError, VgpdWarning
 from vgpd.files import replacing
 from vgpd.paths import raw_dir
+from vgpd.progress import progress
 
 
 def import_cohort(name: str, download: Path) -> Path:
     """Convert a download, packed or unpacked, and return the folder that now holds the cohort."""
-    if name not in DATASETS:
-        raise VgpdError(f"no open cohort is named {name!r}. The names: {', '.join(DATASETS)}")
+    dataset, folder = dataset_named(name), raw_dir() / name
     if not download.exists():
         raise VgpdError(f"{download}: no such file or folder")
-    dataset, folder = DATASETS[name], raw_dir() / name
     if download.resolve().is_relative_to(folder):
         raise VgpdError(f"{download}: the import would replace it; move it out of {folder} first")
     if folder.exists() and not (folder / "cohort.json").is_file() and any(folder.iterdir()):
         raise VgpdError(f"{folder}: holds files that no import wrote; move them away first")
     with _unpacked(download) as files, replacing(folder) as scratch:
         scratch.mkdir()
+        about = {"name": name, "declared": dict(dataset.declared), "credit": dataset.credit}
+        about |= {"licence": dataset.licence, "address": dataset.address}
         try:
             converted = dataset.convert(files, scratch)
+            write_tables(scratch, converted.participants, converted.recordings)
+            recordings = converted.recordings.assign(exclude=_exclusions(read_cohort(scratch)))
         except VgpdError as error:
-            cause = str(error).replace(f"{files}/", "")
+            cause = str(error).replace(f"{files}/", "").replace(f"{scratch}/", "")
             raise VgpdError(f"{download}: cannot be imported as {name}: {cause}") from error
         write_tables(
-            scratch,
-            converted.participants,
-            converted.recordings,
-            name=name,
-            declared=dict(dataset.declared),
-            credit=dataset.credit,
-            licence=dataset.licence,
-            address=dataset.address,
-            exclusions=converted.exclusions,
+            scratch, converted.participants, recordings, **about, exclusions=converted.exclusions
         )
-        read_cohort(scratch)
     return folder
+
+
+def _exclusions(cohort: Cohort) -> list[str]:
+    """Why each recording is left out, if it is. Opening them all refuses a damaged one now.
+
+    Where two people have the same samples, nobody can tell whose they are, so both lose them.
+    """
+    rows = cohort.recordings.to_dict("records")
+    copies = defaultdict(list)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", VgpdWarning)  # `vgpd data check` lists these.
+        for i, row in enumerate(progress(rows, "Reading", len(rows))):
+            copies[digest(cohort.load(row).samples.to_numpy())].append(i)
+    reasons = [row["exclude"] if pd.notna(row.get("exclude")) else "" for row in rows]
+    for same in copies.values():
+        one_person = len({rows[i]["participant_id"] for i in same}) == 1
+        for i in same[1:] if one_person else same:
+            others = ", ".join(Path(rows[j]["path"]).name for j in same if j != i)
+            reasons[i] = reasons[i] or f"has the same samples as {others}"
+    return reasons
 
 
 @contextmanager

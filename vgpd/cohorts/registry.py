@@ -40,10 +40,7 @@ def load_cohort(cohort: str | PathLike[str], **simulation: Any) -> Cohort:
         raise VgpdError(f"{', '.join(simulation)}: only the simulated cohort takes options")
     if isinstance(cohort, str) and cohort in DATASETS:
         if not is_present(cohort):
-            raise MissingError(
-                f"the {cohort} cohort is not on this computer. Download it from "
-                f"{DATASETS[cohort].address}, then run `{supply_command(cohort)}`"
-            )
+            raise MissingError(f"the {cohort} cohort is not on this computer. {how_to_get(cohort)}")
         return read_cohort(raw_dir() / cohort)
     if not Path(cohort).is_dir():
         raise VgpdError(f"{cohort}: is neither a folder nor a known cohort ({', '.join(NAMES)})")
@@ -55,6 +52,10 @@ def is_present(name: str) -> bool:
     return name not in DATASETS or (raw_dir() / name / "recordings.csv").is_file()
 
 
-def supply_command(name: str) -> str:
-    """The command that puts an open cohort on this computer."""
-    return f"vgpd data import {name} PATH"
+def how_to_get(name: str) -> str:
+    """The commands that put an open cohort on this computer."""
+    dataset = DATASETS[name]
+    by_hand = f"it from {dataset.address} and run `vgpd data import {name} PATH`"
+    if dataset.download is None:
+        return f"Its publisher needs a login, so download {by_hand}"
+    return f"Run `vgpd data fetch {name}`, or download {by_hand}"

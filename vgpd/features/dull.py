@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from vgpd.cohorts.cohort import Cohort
-from vgpd.features.selecting import KEYS
+from vgpd.features.selecting import KEYS, recordings_behind
 from vgpd.progress import progress
 from vgpd.readers.recording import Recording
 
@@ -18,6 +18,7 @@ _FROM_TABLES = {
 _FROM_SIGNALS = {
     "recording length": "length_s",
     "signal amplitude": "log_sd",
+    "signal offset": "mean",
     "sampling rate": "rate_hz",
     "noise floor": "log_floor",
     "low-frequency energy": "log_rumble",
@@ -32,10 +33,7 @@ def dull_tables(cohort: Cohort, table: pd.DataFrame) -> dict[str, pd.DataFrame]:
 
     An explanation that the cohort does not record, or that is the same for all, is left out.
     """
-    rows = cohort.recordings.merge(table[KEYS], on=KEYS)
-    rows = rows[rows["task"] == rows["source"].map(table.attrs["tasks"])]
-    if "exclude" in rows:
-        rows = rows[rows["exclude"].fillna("") == ""]
+    rows = recordings_behind(cohort, table)
     records = progress(rows.to_dict("records"), "Dull features", len(rows))
     signals = pd.DataFrame([_describe(row, cohort.load(row)) for row in records])
     index = pd.MultiIndex.from_frame(table[KEYS])
@@ -70,6 +68,7 @@ def _describe(row: Mapping, recording: Recording) -> dict[str, float]:
             found[f"{channel}.log_floor"] = np.log(_quiet(signal, round(0.02 * rate_hz)) + _TINY)
             found[f"{channel}.log_rumble"] = np.log(_rumble(signal, rate_hz) + _TINY)
         else:
+            found[f"{channel}.mean"] = signal.mean()
             # The second difference takes out smooth movement, and leaves the sensor's own noise.
             found[f"{channel}.log_floor"] = np.log(_quiet(np.diff(signal, 2), _FRAME) + _TINY)
     return {f"{row['source']}.{name}": float(value) for name, value in found.items()}

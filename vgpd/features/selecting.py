@@ -13,11 +13,9 @@ KEYS = ["participant_id", "visit"]
 
 def select_recordings(cohort: Cohort, settings: FeatureSettings) -> pd.DataFrame:
     """The rows of the chosen sources and visits, with one task for each source."""
-    rows = cohort.recordings
-    if "exclude" in rows:
-        rows = rows[rows["exclude"].fillna("") == ""]
-        if rows.empty:
-            raise VgpdError(f"cohort {cohort.name}: every recording has a reason under exclude")
+    rows = cohort.included()
+    if rows.empty:
+        raise VgpdError(f"cohort {cohort.name}: every recording has a reason under exclude")
     for column, wanted in (("source", settings.sources), ("task", settings.task)):
         if unknown := sorted(set(wanted) - set(rows[column])):
             present = ", ".join(rows[column].unique())
@@ -51,3 +49,9 @@ def _earliest(visits: pd.Series) -> str:
     """The lowest visit if they are all numbers, and otherwise the first one listed."""
     numbers = pd.to_numeric(visits, errors="coerce")
     return visits.iloc[0] if numbers.isna().any() else visits.iloc[numbers.argmin()]
+
+
+def recordings_behind(cohort: Cohort, table: pd.DataFrame) -> pd.DataFrame:
+    """The recordings from which a feature table was made."""
+    rows = cohort.included().merge(table[KEYS], on=KEYS)
+    return rows[rows["task"] == rows["source"].map(table.attrs["tasks"])]

@@ -1,8 +1,20 @@
 """The open cohorts that vgpd knows by name, one module each."""
 
-from vgpd.cohorts.published import turning
+from vgpd.cohorts.published import gaitpdb, italian_voice, spirals, turning, vowels
 from vgpd.cohorts.published.dataset import Dataset
+from vgpd.errors import VgpdError
 
 DATASETS: dict[str, Dataset] = {
     "turning": turning.DATASET,
+    "gaitpdb": gaitpdb.DATASET,
+    "italian_voice": italian_voice.DATASET,
+    "vowels": vowels.DATASET,
+    "spirals": spirals.DATASET,
 }
+
+
+def dataset_named(name: str) -> Dataset:
+    """An open cohort's description, or an error that lists the names."""
+    if name not in DATASETS:
+        raise VgpdError(f"no open cohort is named {name!r}. The names: {', '.join(DATASETS)}")
+    return DATASETS[name]

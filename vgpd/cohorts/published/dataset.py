@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import pandas as pd
 
@@ -12,7 +12,7 @@ from vgpd.errors import VgpdError
 
 @dataclass(frozen=True)
 class Converted:
-    """A download as our two tables, and the reason for everything that was left out."""
+    """A download as our two tables, and the reason for all that is not in them."""
 
     participants: pd.DataFrame
     recordings: pd.DataFrame
@@ -20,11 +20,27 @@ class Converted:
 
 
 @dataclass(frozen=True)
+class Download:
+    """Where a publisher serves its files.
+
+    `url` is one ``archive``; a list of ``checksums`` that stands beside its files; or the list of
+    files of a ``figshare`` article. `sha256` is that of `url`, and `wanted` matches the names of
+    the listed files that an import needs.
+    """
+
+    kind: Literal["archive", "checksums", "figshare"]
+    url: str
+    sha256: str | None = None
+    wanted: str = ".*"
+
+
+@dataclass(frozen=True)
 class Dataset:
     """An open cohort, its credit, and how to turn the publisher's files into a cohort folder.
 
     `convert` takes the unpacked download and an empty folder, and writes the recordings there.
-    `declared` holds the settings that were fixed before any scoring.
+    `download` is None where the publisher needs a login. `declared` holds the settings that were
+    fixed before any scoring.
     """
 
     summary: str
@@ -32,12 +48,17 @@ class Dataset:
     licence: str
     address: str
     convert: Callable[[Path, Path], Converted]
+    download: Download | None
     declared: Mapping[str, Any] = field(default_factory=dict)
 
 
 def find(download: Path, pattern: str) -> list[Path]:
     """The files that match, at any depth, since publishers and people repack their folders."""
-    found = sorted(p for p in download.rglob(pattern) if p.is_file() and "__MACOSX" not in p.parts)
+    found = sorted(
+        path
+        for path in download.rglob(pattern)
+        if path.is_file() and "__MACOSX" not in path.parts and not path.name.startswith("._")
+    )
     if not found:
         raise VgpdError(f"it holds no file named {pattern}")
     return found

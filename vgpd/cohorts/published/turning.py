@@ -6,9 +6,8 @@ from pathlib import Path
 
 import pandas as pd
 
-from vgpd.cohorts.published.dataset import Converted, Dataset, find
+from vgpd.cohorts.published.dataset import Converted, Dataset, Download, find
 from vgpd.errors import VgpdError
-from vgpd.readers import read_recording
 
 _TRIAL = re.compile(r"SUB(\d\d)_([123]|standing)\.txt")
 # Named, so that the freezing flag, which is an annotation, can never become a feature.
@@ -25,7 +24,6 @@ def convert(download: Path, folder: Path) -> Converted:
         person = f"PDFE{number}"
         if person not in info.index:
             raise VgpdError(f"{path.name} belongs to nobody in PDFEinfo.csv")
-        read_recording(path, channels=_CHANNELS)  # A damaged file is refused now, not mid-study.
         shutil.copyfile(path, folder / "imu" / path.name)
         # The standing trial carries no visit number. Everyone has one, so we take it as the first.
         visit = "1" if trial == "standing" else trial
@@ -66,6 +64,11 @@ DATASET = Dataset(
     licence="CC BY 4.0",
     address="https://doi.org/10.6084/m9.figshare.14984667",
     convert=convert,
+    download=Download(
+        "figshare",
+        "https://api.figshare.com/v2/articles/14984667/files?page_size=1000",
+        wanted=r"PDFEinfo\.csv|IMU\.zip|SUB.*\.txt",
+    ),
     declared={
         "task": "turning",
         "visit": "1",
