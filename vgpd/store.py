@@ -67,22 +67,12 @@ def remember(
     return values
 
 
-def publishable(name: str, inputs: Any, compute: Callable[[], Any] | None) -> Any:
-    """A result that needs what we may not commit, such as ages or raw recordings.
+def committed(name: str, inputs: Any, steps: Sequence[Any] = (0,)) -> list[Any] | None:
+    """What `remember` once gave for these `inputs`, if it is in ``data/results``.
 
-    Its key cannot cover those. So it is computed whenever it can be, and the committed copy serves
-    only when `compute` is None. Then the answer is None if there is no copy for these `inputs`.
+    This is for a result whose cohort or extra is absent, so it serves under ``--fresh`` too.
     """
-    key = _key(name, inputs, ())
-    if compute is None:
-        return (_committed(name, key, always=True) or [None])[0]
-    start = time.perf_counter()
-    value = json.loads(json.dumps(compute()))
-    if _read(results_dir() / _file(name, key), key) == [value]:
-        return (_committed(name, key, always=True) or [None])[0]
-    _refuse_if_required(name)
-    _hand_over(name, key, [value], time.perf_counter() - start)
-    return value
+    return _committed(name, _key(name, inputs, steps), always=True)
 
 
 def provenance() -> dict[str, Any]:

@@ -28,6 +28,11 @@ class PermutationTest:
     def p_value(self) -> float:
         return float(1 + (self.null >= self.observed - 1e-9).sum()) / (1 + len(self.null))
 
+    @property
+    def critical(self) -> float:
+        """The UAR that one shuffle in 20 reaches."""
+        return float(np.quantile(self.null, 0.95))
+
 
 def permuted_uar(problem: Problem, pipeline: Pipeline, seed: int, number: int) -> float:
     """The UAR over 2 x 5 folds with the labels of shuffle `number`. Shuffle 0 is the truth."""

@@ -18,7 +18,7 @@ from vgpd.evaluation.problem import person_weights
 #: k = 5 folds. It follows from the design of the splits, and is not tuned to any cohort.
 WIDENING = 1 + 5 / 4
 _RESAMPLES = 2000
-_Z = 1.959964
+Z_95 = 1.959964
 
 
 class Estimate(NamedTuple):
@@ -35,12 +35,12 @@ def score(predictions: pd.DataFrame) -> dict[str, float]:
     return {name: float(values[0]) for name, values in _scores(predictions, once).items()}
 
 
-def estimate(predictions: pd.DataFrame) -> dict[str, Estimate]:
+def estimate(predictions: pd.DataFrame, widening: float = WIDENING) -> dict[str, Estimate]:
     """Each score with its interval."""
     counts = _resample(predictions)
     spread = _scores(predictions, counts)
     return {
-        name: _wilson(value, WIDENING * float(np.var(spread[name])), counts.shape[1])
+        name: _wilson(value, widening * float(np.var(spread[name])), counts.shape[1])
         for name, value in score(predictions).items()
     }
 
@@ -53,7 +53,7 @@ def paired_difference(first: pd.DataFrame, second: pd.DataFrame, metric: str = "
     counts = _resample(first)
     spread = _scores(first, counts)[metric] - _scores(second, counts)[metric]
     difference = score(first)[metric] - score(second)[metric]
-    margin = _Z * float(np.sqrt(WIDENING * np.var(spread)))
+    margin = Z_95 * float(np.sqrt(WIDENING * np.var(spread)))
     return Estimate(difference, max(-1, difference - margin), min(1, difference + margin))
 
 
@@ -135,7 +135,7 @@ def _wilson(value: float, variance: float, people: int) -> Estimate:
     value = min(1.0, value)
     # Near a perfect score the bootstrap sees no variance, yet nobody is worth more than one trial.
     trials = min(people, value * (1 - value) / variance) if variance > 1e-12 else people
-    pull = _Z**2 / trials
+    pull = Z_95**2 / trials
     margin = np.sqrt(pull * value * (1 - value) + pull**2 / 4)
     low, high = ((value + pull / 2 + sign * margin) / (1 + pull) for sign in (-1, 1))
     return Estimate(value, float(np.clip(low, 0, value)), float(np.clip(high, value, 1)))

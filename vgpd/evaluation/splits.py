@@ -51,10 +51,22 @@ def inner_folds(
     return folds_by_person(y, people, folds=max(2, min(folds, smallest)), repeats=1, seed=seed)
 
 
+def leave_groups_out(groups: np.ndarray, people: np.ndarray) -> list[Split]:
+    """Test each site or study in turn. A person goes with the group of their first row."""
+    person, own = _strata(groups, people)
+    everyone = np.arange(len(own))
+    return _rows(person, [(everyone, everyone[own == name]) for name in np.unique(own)])
+
+
 def shuffle_people(y: np.ndarray, people: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-    """Deal the labels out again, a whole person's at a time, among people with as many rows."""
-    person, _ = _strata(y, people)
-    rows = [np.flatnonzero(person == number) for number in range(person.max() + 1)]
+    """Deal the labels out again, a whole person's at a time.
+
+    If some people's labels change between visits, only people with as many rows can swap.
+    """
+    person, own = _strata(y, people)
+    if (own[person] == y).all():
+        return rng.permutation(own)[person]
+    rows = [np.flatnonzero(person == number) for number in range(len(own))]
     shuffled = y.copy()
     for size in sorted({len(own) for own in rows}):
         block = np.array([own for own in rows if len(own) == size])

@@ -1,0 +1,41 @@
+"""The features that each field usually takes, to set beside the graph features.
+
+None of them counts or sums over the recording, so none is its length in disguise.
+"""
+
+from collections.abc import Callable
+
+import pandas as pd
+
+from vgpd.cohorts.cohort import Cohort
+from vgpd.features.selecting import KEYS, recordings_behind
+from vgpd.features.usual.gait import inertial, stride_timing
+from vgpd.features.usual.pen import kinematics
+from vgpd.features.usual.speech import voice
+from vgpd.progress import progress
+from vgpd.readers.recording import Recording
+
+
+def usual_table(cohort: Cohort, table: pd.DataFrame) -> pd.DataFrame:
+    """The usual features, for the rows, labels and recordings of a feature table."""
+    rows = recordings_behind(cohort, table)
+    found = []
+    for row in progress(rows.to_dict("records"), "Usual features", len(rows)):
+        recording = cohort.load(row)
+        values = _family(recording)(recording)
+        found.append({f"{row['source']}.{name}": value for name, value in values.items()})
+    means = pd.DataFrame(found).groupby([rows[key].to_numpy() for key in KEYS]).mean()
+    means = means.reindex(pd.MultiIndex.from_frame(table[KEYS])).reset_index(drop=True)
+    # Transforms differ between processors in their last bits, which six digits do not show.
+    means = means.map(lambda value: float(f"{value:.6g}"))
+    usual = pd.concat([table[[*KEYS, table.attrs["label"]]].reset_index(drop=True), means], axis=1)
+    usual.attrs = {**table.attrs, "family": "usual"}
+    return usual
+
+
+def _family(recording: Recording) -> Callable[[Recording], dict[str, float]]:
+    if recording.is_audio:
+        return voice
+    if {"x", "y", "pressure"} <= set(recording.samples):
+        return kinematics
+    return stride_timing if "total" in recording.samples else inertial
