@@ -1,6 +1,7 @@
 """Which of a cohort's recordings make up a feature table."""
 
 import warnings
+from collections.abc import Iterable
 
 import pandas as pd
 
@@ -13,7 +14,7 @@ KEYS = ["participant_id", "visit"]
 
 def select_recordings(cohort: Cohort, settings: FeatureSettings) -> pd.DataFrame:
     """The rows of the chosen sources and visits, with one task for each source."""
-    rows = cohort.included()
+    rows = _pooled(cohort.included(), settings.task)
     if rows.empty:
         raise VgpdError(f"cohort {cohort.name}: every recording has a reason under exclude")
     for column, wanted in (("source", settings.sources), ("task", settings.task)):
@@ -45,6 +46,11 @@ def select_recordings(cohort: Cohort, settings: FeatureSettings) -> pd.DataFrame
     return rows[rows["task"] == rows["source"].map(chosen)]
 
 
+def _pooled(rows: pd.DataFrame, tasks: Iterable[str]) -> pd.DataFrame:
+    """The task ``all`` takes every recording as one task."""
+    return rows.assign(task="all") if set(tasks) == {"all"} else rows
+
+
 def _earliest(visits: pd.Series) -> str:
     """The lowest visit if they are all numbers, and otherwise the first one listed."""
     numbers = pd.to_numeric(visits, errors="coerce")
@@ -53,5 +59,5 @@ def _earliest(visits: pd.Series) -> str:
 
 def recordings_behind(cohort: Cohort, table: pd.DataFrame) -> pd.DataFrame:
     """The recordings from which a feature table was made."""
-    rows = cohort.included().merge(table[KEYS], on=KEYS)
+    rows = _pooled(cohort.included(), table.attrs["tasks"].values()).merge(table[KEYS], on=KEYS)
     return rows[rows["task"] == rows["source"].map(table.attrs["tasks"])]

@@ -57,7 +57,8 @@ def feature_table(
     Parameters
     ----------
     task
-        The task, or one for each source. Default: for each source, the one most people did.
+        The task, one for each source, or ``"all"`` to average over tasks. Default: for each source,
+        the one most people did.
     visit
         ``"all"`` (the default), ``"first"``, or one visit.
     sources

@@ -11,6 +11,7 @@ from vgpd.errors import VgpdError
 
 _WALK = re.compile(r"((Ga|Ju|Si)(?:Co|Pt)\d\d)_(\d\d)\.txt")
 _TASKS = {"01": "walk", "10": "dual_task"}
+_HEALTHY = {"HoehnYahr": 0}  # Most controls have no grade in the table, and the others have 0.
 _SENSORS = " ".join(f"s{number}" for number in range(1, 9))
 _OTHER_FOOT = " ".join("-" * 8)
 _CHANNELS = {
@@ -42,7 +43,7 @@ def convert(download: Path, folder: Path) -> Converted:
         shutil.copyfile(path, folder / "walks" / path.name)
         person, visit = aliases.get(name, (name, 1))
         about = info.loc[name]
-        scores = about[["UPDRSM", "HoehnYahr"]] if about["Group"] == 1 else {}
+        scores = about[["UPDRSM", "HoehnYahr"]] if about["Group"] == 1 else _HEALTHY
         rows += [
             {
                 "participant_id": person,
