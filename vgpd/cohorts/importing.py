@@ -15,7 +15,7 @@ import pandas as pd
 
 from vgpd.cache import digest
 from vgpd.cohorts.cohort import Cohort
-from vgpd.cohorts.folder import read_cohort, write_tables
+from vgpd.cohorts.folder import read_about, read_cohort, write_tables
 from vgpd.cohorts.published import dataset_named
 from vgpd.errors import VgpdError, VgpdWarning
 from vgpd.files import replacing
@@ -39,7 +39,7 @@ def import_cohort(name: str, download: Path) -> Path:
         try:
             converted = dataset.convert(files, scratch)
             write_tables(scratch, converted.participants, converted.recordings)
-            recordings = converted.recordings.assign(exclude=_exclusions(read_cohort(scratch)))
+            recordings = converted.recordings.assign(exclude=_reasons(read_cohort(scratch)))
         except VgpdError as error:
             cause = str(error).replace(f"{files}/", "").replace(f"{scratch}/", "")
             raise VgpdError(f"{download}: cannot be imported as {name}: {cause}") from error
@@ -49,7 +49,18 @@ def import_cohort(name: str, download: Path) -> Path:
     return folder
 
 
-def _exclusions(cohort: Cohort) -> list[str]:
+def exclusions(cohort: Cohort) -> list[tuple[str, str]]:
+    """All that is left out of a cohort, each with its reason."""
+    found = list((read_about(cohort.folder) if cohort.folder else {}).get("exclusions", {}).items())
+    left_out = cohort.recordings.drop(cohort.included().index)
+    for (reason, task), rows in left_out.groupby(["exclude", "task"]) if len(left_out) else ():
+        names = sorted({Path(path).name for path in rows["path"]})
+        what = ", ".join(names) if len(names) < 4 else f"{len(names)} recordings"
+        found.append((f"{what} ({task})", reason))
+    return found
+
+
+def _reasons(cohort: Cohort) -> list[str]:
     """Why each recording is left out, if it is. Opening them all refuses a damaged one now.
 
     Where two people have the same samples, nobody can tell whose they are, so both lose them.

@@ -15,11 +15,12 @@ from vgpd.errors import VgpdError, VgpdWarning
 from vgpd.evaluation import scores
 from vgpd.evaluation.classifiers import CLASSIFIERS
 from vgpd.evaluation.permutation import PERMUTATIONS, PermutationTest, permutation_test
-from vgpd.evaluation.pipeline import make_pipeline
+from vgpd.evaluation.pipeline import describe, make_pipeline
 from vgpd.evaluation.predictions import predict_splits
-from vgpd.evaluation.problem import Problem, person_weights, pose
+from vgpd.evaluation.problem import Problem, pose
 from vgpd.evaluation.splits import Split, folds_by_person, holdouts_by_person
 from vgpd.evaluation.tuning import tune
+from vgpd.store import remember
 
 PROTOCOLS = ("headline", "paper")
 PROFILES = ("paper", "quick")
@@ -51,12 +52,7 @@ class Result:
 
         Chance is what always naming the largest class would score.
         """
-        found = scores.estimate(self.predictions)
-        sizes = pd.Series(person_weights(self.problem.people)).groupby(self.problem.y).sum()
-        chance = scores.score(self.predictions.assign(predicted=sizes.idxmax())) | {"auc": 0.5}
-        names = [name for name in ("uar", "accuracy", "f1", "auc") if name in found]
-        summary = pd.DataFrame([found[name] for name in names], index=names)
-        return summary.assign(chance=[chance[name] for name in names])
+        return scores.summary(self.predictions)
 
     def confusion(self) -> pd.DataFrame:
         """People by true class (rows) and predicted class, averaged over their tests."""
@@ -177,5 +173,21 @@ def evaluate(
         one[-1].set_params(**search["parameters"])
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", ConvergenceWarning)
-        predictions = predict_splits(problem, tuned, splits)
+        predictions = _final_fits(problem, tuned, splits, model, fresh)
     return Result(predictions, problem, splits, tuned, seed, searches)
+
+
+def _final_fits(
+    problem: Problem, tuned: list[Pipeline], splits: list[Split], model: str, fresh: bool
+) -> pd.DataFrame:
+    if model != "logistic":
+        return predict_splits(problem, tuned, splits)
+    # On unscaled features its solvers stop short, at a point that depends on the processor's
+    # rounding. So its predictions are stored with its search.
+    (columns,) = remember(
+        "predictions-logistic",
+        [problem.key(), *describe([tuned, splits])],
+        lambda _: predict_splits(problem, tuned, splits).round(6).to_dict("list"),
+        fresh=fresh,
+    )
+    return pd.DataFrame(columns)

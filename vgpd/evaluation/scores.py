@@ -45,6 +45,16 @@ def estimate(predictions: pd.DataFrame, widening: float = WIDENING) -> dict[str,
     }
 
 
+def summary(predictions: pd.DataFrame) -> pd.DataFrame:
+    """The headline scores with their intervals, beside what always naming one class would score."""
+    found = estimate(predictions)
+    largest = confusion(predictions).sum(axis=1).round(9).idxmax()
+    chance = score(predictions.assign(predicted=largest)) | {"auc": 0.5}
+    names = [name for name in ("uar", "accuracy", "f1", "auc") if name in found]
+    rows = pd.DataFrame([found[name] for name in names], index=names)
+    return rows.assign(chance=[chance[name] for name in names])
+
+
 def paired_difference(first: pd.DataFrame, second: pd.DataFrame, metric: str = "uar") -> Estimate:
     """The first model's score less the second's, resampling the same people for both."""
     same = ["split", "participant_id", "visit", "true"]

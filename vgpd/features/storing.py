@@ -56,10 +56,10 @@ def read_feature_table(path: Path) -> pd.DataFrame:
     return table
 
 
-def find_committed(cohort: str, settings: FeatureSettings) -> Path | None:
+def find_committed(cohort: str, settings: FeatureSettings, family: str = "") -> Path | None:
     """The table in ``data/features`` that these very settings produce, if there is one."""
     wanted = json.loads(json.dumps(asdict(settings)))
-    for path in sorted((book_dir() / "data" / "features").glob("*.json")):
+    for path in sorted((book_dir() / "data" / "features" / family).glob("*.json")):
         about = _read_about(path)
         same_method = (about.get("cohort"), about.get("method_version")) == (cohort, METHOD_VERSION)
         if same_method and all(wanted.get(k) == value for k, value in about["settings"].items()):

@@ -70,7 +70,8 @@ class Contest:
         tested = np.concatenate([cut.within(test) for _, test in splits])
         predictions = assemble(problem, splits, np.concatenate(pooled).astype(float).round(4))
         found = _of_examples(cut, tested, np.concatenate(each))
-        return {"predictions": predictions.to_dict("list"), "runs": runs, **found}
+        found |= {"label": problem.label, "runs": runs}
+        return {"predictions": predictions.to_dict("list"), **found}
 
     def by_window_leaky(self) -> dict[str, Any]:
         """The paper's random split of examples, which puts a person on both sides."""
@@ -105,6 +106,11 @@ class Contest:
                 for k in np.unique(y)
             }
         return run, probabilities
+
+
+def contest(cohort: Cohort, name: str, choices: dict[str, Any], **options: Any) -> dict[str, Any]:
+    """A rival's ``predictions`` by person, and the ``runs`` that made them."""
+    return Contest(cohort, name, choices, **options).by_person()
 
 
 def hold_out(problem: Problem, rows: np.ndarray, seed: int, folds: int = 5) -> Split:

@@ -1,0 +1,143 @@
+"""A chapter's way to its cohorts, tables and stored results, under the study's settings."""
+
+import json
+import os
+import warnings
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from vgpd import store
+from vgpd.book.settings import AUTO, PUBLISHED, nearest_file, read_settings
+from vgpd.book.skipping import skip_what_is_missing
+from vgpd.cohorts.cohort import Cohort
+from vgpd.cohorts.published import DATASETS
+from vgpd.cohorts.registry import NAMES, is_present, load_cohort
+from vgpd.errors import MissingError, VgpdWarning
+from vgpd.evaluation.problem import pose
+from vgpd.evaluation.result import Result, evaluate
+from vgpd.features import settings as features
+from vgpd.features.storing import find_committed, read_feature_table, write_feature_table
+from vgpd.features.table import feature_table
+from vgpd.progress import tell
+
+
+def open_study() -> "Study":
+    """The study that ``study.toml`` describes. It also sets up the notebook that calls it."""
+    from vgpd.figures.style import use_style
+
+    use_style()
+    skip_what_is_missing()
+    warnings.showwarning = partial(_show_warning, warnings.showwarning)
+    path = nearest_file()
+    return Study(read_settings(path), path.parent)
+
+
+class Study:
+    """The settings, and what follows from them. A `name` left out means the study's own cohort."""
+
+    def __init__(self, settings: dict[str, Any], folder: Path) -> None:
+        self.settings, self.seed = settings, settings["seed"]
+        own = settings["cohort"]
+        self.name: str = own if own in NAMES else str(folder / Path(own).expanduser())
+
+    def cohort(self, name: str | None = None) -> Cohort:
+        """A cohort with its recordings. If it is absent, the cell shows how to get it."""
+        if (name := name or self.name) == "simulated":
+            return load_cohort(name, effect_size=self.settings["effect_size"])
+        return load_cohort(name)
+
+    def table(self, name: str | None = None, **changes: Any) -> pd.DataFrame:
+        """A feature table: the committed one if its settings are these, or else a new one."""
+        shared = ["thresholds", "frame_s", *["padding"] * (name == "simulated")]
+        asked = {key: self.settings[key] for key in (shared if name else features.NAMES)}
+        asked = {key: value for key, value in asked.items() if value != AUTO} | changes
+        name = name or self.name
+        if name in NAMES:
+            known = self.cohort(name).name if name == "simulated" else name
+            declared = DATASETS[name].declared if name in DATASETS else {}
+            path = find_committed(known, features.settle(declared, asked))
+            if path and not self._renews(name):
+                return read_feature_table(path)
+        table = feature_table(self.cohort(name), **asked)
+        table.attrs["cohort_key"] = name
+        return table
+
+    def usual(self, table: pd.DataFrame) -> pd.DataFrame:
+        """The field's usual features, for the rows of one of this study's tables."""
+        from vgpd.features.usual import usual_table
+
+        name = self.source_of(table)
+        settings = features.settle({}, table.attrs["settings"])
+        path = find_committed(table.attrs["cohort"], settings, "usual")
+        if path and name in NAMES and not self._renews(name):
+            return read_feature_table(path)
+        return usual_table(self.cohort(name), table)
+
+    def keep(self, table: pd.DataFrame, name: str) -> pd.DataFrame:
+        """Have ``vgpd run --publish`` commit a newly computed table, under this name."""
+        used = os.environ.get(store.USED_VARIABLE)
+        if used and "cohort_key" in table.attrs:
+            copy = table.copy()
+            del copy.attrs["cohort_key"]
+            folder = Path(used) / "features" / table.attrs.get("family", "")
+            write_feature_table(copy, folder / f"{name}.csv")
+        return table
+
+    def evaluate(self, table: pd.DataFrame, **options: Any) -> Result:
+        """`vgpd.evaluate`, with the study's seed and profile."""
+        return evaluate(table, seed=self.seed, profile=self.settings["profile"], **options)
+
+    def stored(
+        self,
+        what: str,
+        name: str,
+        inputs: Any,
+        compute: Callable[[Cohort], Any],
+        lacking: Callable[[], None] = lambda: None,
+    ) -> Any:
+        """A result that takes a cohort's recordings or clinical table, as JSON.
+
+        Ours are stored, since few readers have every cohort. `lacking` raises `MissingError` if
+        anything else is needed and absent. A user's folder may change, so it is never stored.
+        """
+        if name not in NAMES:
+            return json.loads(json.dumps(compute(self.cohort(name))))
+        key = [self.cohort(name).name if name == "simulated" else name, inputs]
+        try:
+            lacking()
+            cohort = self.cohort(name)
+        except MissingError:
+            if found := store.committed(what, key):
+                return found[0]
+            raise
+        return store.remember(what, key, lambda _: compute(cohort))[0]
+
+    def dull(self, table: pd.DataFrame) -> dict[str, Any]:
+        """The dull explanations' scores on the rows of a table. See `dull_baselines`."""
+        from vgpd.audit.baselines import dull_baselines
+
+        compute = partial(dull_baselines, table=table, seed=self.seed)
+        return self.stored("dull", self.source_of(table), [pose(table).key(), self.seed], compute)
+
+    def source_of(self, table: pd.DataFrame) -> str:
+        """The name or folder of the cohort from which one of this study's tables was made."""
+        return table.attrs.get("cohort_key", table.attrs["cohort"])
+
+    @property
+    def is_published(self) -> bool:
+        return self.settings == PUBLISHED
+
+    def _renews(self, name: str) -> bool:
+        return os.environ.get(store.STORED_VARIABLE) == "ignore" and is_present(name)
+
+
+def _show_warning(otherwise: Any, message: Any, category: type, *place: Any, **more: Any) -> None:
+    """A rule that vgpd applied to a file is news of the run, and no part of the page."""
+    if category is VgpdWarning:
+        tell(f"warning: {message}")
+    else:
+        otherwise(message, category, *place, **more)

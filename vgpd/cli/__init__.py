@@ -1,0 +1,66 @@
+"""The command line. Data goes to standard output, and messages to standard error."""
+
+import argparse
+import io
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+from typing import Any
+
+from vgpd import __version__
+from vgpd.cli import audit, data, evaluate, features, model, run
+from vgpd.errors import VgpdError, VgpdWarning
+
+_EXAMPLES = """examples:
+  vgpd data example demo         write a small simulated cohort to copy from
+  vgpd evaluate demo             its cross-validated scores
+  vgpd run --cohort demo         the whole book about it
+  vgpd features walk.csv         the 13 features of each channel of a file
+
+vgpd is research software, not a medical device."""
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run a command, and return its exit status."""
+    parser = argparse.ArgumentParser(
+        prog="vgpd",
+        description="Stage Parkinson's disease from speech and gait with visibility graphs.",
+        epilog=_EXAMPLES,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    parser.add_argument("--version", action="version", version=f"vgpd {__version__}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for module in (run, features, evaluate, audit, model, data):
+        module.add_commands(commands)
+    args = parser.parse_args(arguments)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("default", VgpdWarning)
+            warnings.showwarning = _show_warning
+            status = args.handle(args) or 0
+        sys.stdout.flush()
+        return status
+    except VgpdError as error:
+        return _fail(str(error))
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
+    except OSError as error:
+        return _fail(f"{error.filename or 'the output'}: {error.strerror or error}")
+    except MemoryError:
+        return _fail("out of memory. Cut long recordings into windows with --window SECONDS")
+    except KeyboardInterrupt:
+        print("vgpd: stopped. The same command takes up the work where it ended", file=sys.stderr)
+        return 130
+
+
+def _fail(message: str) -> int:
+    print(f"vgpd: error: {message}", file=sys.stderr)
+    return 1
+
+
+def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
+    print(f"vgpd: warning: {message}", file=sys.stderr)

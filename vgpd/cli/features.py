@@ -1,0 +1,86 @@
+"""``vgpd features``."""
+
+import argparse
+import warnings
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from vgpd.cli import options
+from vgpd.errors import VgpdError, VgpdWarning
+from vgpd.readers import OPTIONS, read_recording
+
+_FOR_FILES = ("frame_s", "window_s", "resample_hz", "incomplete")
+
+
+def add_commands(commands: Any) -> None:
+    parser = options.add_command(
+        commands,
+        "features",
+        handle,
+        "compute the 13 features of files, or a cohort's feature table, as CSV",
+        "vgpd features speech.wav left.csv right.csv",
+        "vgpd features walk.txt --rate 100 --window 20",
+        "vgpd features my-cohort -o table.csv",
+    )
+    parser.add_argument("inputs", nargs="+", metavar="FILE|COHORT")
+    parser.add_argument("-o", "--output", type=Path, help="write here, not to standard output")
+    reading = parser.add_argument_group("reading files")
+    for name, (flag, kind, text, choices) in OPTIONS.items():
+        metavar = None if choices else {"--rate": "HZ"}.get(flag, flag[2:].upper())
+        reading.add_argument(flag, dest=name, type=kind, help=text, choices=choices, metavar=metavar)
+    options.add_table_flags(parser)
+
+
+def handle(args: argparse.Namespace) -> None:
+    reading = {name: value for name in OPTIONS if (value := getattr(args, name)) is not None}
+    first = Path(args.inputs[0])
+    if len(args.inputs) == 1 and not first.is_file() and (first.is_dir() or not first.suffix):
+        _of_cohort(args, reading)
+    else:
+        _of_files(args, reading)
+
+
+def _of_cohort(args: argparse.Namespace, reading: dict[str, Any]) -> None:
+    from vgpd.cohorts.registry import load_cohort
+    from vgpd.features.storing import write_feature_table
+
+    cohort = load_cohort(args.inputs[0])
+    options.check_output(args.output, options.files_of(cohort))
+    rows = cohort.recordings.copy()
+    for name, value in reading.items():  # A flag fills the cells that are blank, except for sound.
+        value = str(value.resolve()) if isinstance(value, Path) else value
+        cells = rows[name].astype(object) if name in rows else pd.Series(None, rows.index, object)
+        is_sound = rows["path"].str.lower().str.endswith((".wav", ".flac"))
+        rows[name] = cells.where(cells.notna() | (is_sound & (name not in ("start_s", "end_s"))), value)
+    table = options.table_of(replace(cohort, recordings=rows), args)
+    if args.output is None:
+        options.emit(table, None)
+    else:
+        write_feature_table(table, args.output)
+
+
+def _of_files(args: argparse.Namespace, reading: dict[str, Any]) -> None:
+    from vgpd.features.measuring import Job, measure, refuse_failures
+    from vgpd.features.network import FEATURES
+    from vgpd.features.settings import settle
+
+    given = options.settings_of(args)
+    if unused := [options.SETTINGS[name][0] for name in given if name not in _FOR_FILES]:
+        raise VgpdError(f"{', '.join(unused)}: is for a cohort, and these are files")
+    calibration = [args.calibration] if args.calibration else []
+    options.check_output(args.output, [*map(Path, args.inputs), *calibration])
+    settings = settle({}, given)
+    jobs = [Job(name, partial(read_recording, name, **reading)) for name in args.inputs]
+    rows, errors = [], []
+    for job, one in zip(jobs, measure(jobs, settings, **options.work_of(args)), strict=True):
+        rows += [[job.name, channel, *values] for channel, values in one.features.items()]
+        errors += [one.error] if one.error else []
+    if settings.incomplete == "refuse" or not rows:
+        refuse_failures(errors)
+    for error in errors:
+        warnings.warn(f"left out {error}", VgpdWarning, stacklevel=2)
+    options.emit(pd.DataFrame(rows, columns=["file", "channel", *FEATURES]), args.output)

@@ -1,0 +1,113 @@
+"""What several commands share: their flags, and where their output goes."""
+
+import argparse
+import sys
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from vgpd.errors import VgpdError
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from vgpd.cohorts.cohort import Cohort
+
+#: Each keyword of `vgpd.feature_table`: its flag, what the flag takes, its type, and its help.
+SETTINGS: dict[str, tuple[str, str, type, str]] = {
+    "task": ("--task", "TASK", str, "the task that was recorded, or all (default: the commonest)"),
+    "visit": ("--visit", "VISIT", str, "all, first, or one visit (default: all)"),
+    "sources": ("--sources", "A,B", str, "the sensors to use (default: all)"),
+    "label": ("--label", "COLUMN", str, "what to predict: stage, group or hoehn_yahr"),
+    "thresholds": ("--thresholds", "A,B", str, "UPDRS-III cuts, or tertiles (default: 25,40)"),
+    "frame_s": ("--frame", "SECONDS", float, "length of a frame of speech (default: 0.02)"),
+    "window_s": ("--window", "SECONDS", float, "average over windows this long; 0 keeps it whole"),
+    "resample_hz": ("--resample", "HZ", float, "bring sensors to this rate"),
+    "incomplete": ("--incomplete", "RULE", str, "refuse (the default) or drop what is unusable"),
+}
+_WORK: dict[str, tuple[str, str, type, str]] = {
+    "n_jobs": ("--jobs", "N", int, "local cores to use (default: all)"),
+    "scheduler": ("--scheduler", "ADDRESS", str, "compute features on this Dask scheduler"),
+    "max_samples": ("--max-samples", "N", float, "the limit on one graph's samples"),
+    "max_edges": ("--max-edges", "N", float, "the limit on one graph's edges"),
+}
+
+
+def add_command(
+    commands: Any, name: str, handle: Callable[[Any], int | None], summary: str, *examples: str
+) -> argparse.ArgumentParser:
+    parser = commands.add_parser(
+        name,
+        help=summary,
+        description=f"{summary[0].upper()}{summary[1:]}.",
+        epilog="\n  ".join(["examples:", *examples]),
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    parser.set_defaults(handle=handle)
+    return parser
+
+
+def add_table_flags(parser: argparse.ArgumentParser, settings: Iterable[str] = SETTINGS) -> None:
+    """The flags that say how a feature table is made, and with what."""
+    chosen = {name: SETTINGS[name] for name in settings}
+    for title, flags in (("the features (a cohort may declare other defaults)", chosen), ("the work", _WORK)):
+        group = parser.add_argument_group(title)
+        for name, (flag, metavar, kind, text) in flags.items():
+            group.add_argument(flag, dest=name, metavar=metavar, type=kind, help=text)
+    group.add_argument("--fresh", action="store_true", help="recompute what is cached or stored")
+    parser.set_defaults(n_jobs=-1)
+
+
+def settings_of(args: argparse.Namespace) -> dict[str, Any]:
+    """The settings that the user gave."""
+    return {name: value for name in SETTINGS if (value := getattr(args, name, None)) is not None}
+
+
+def work_of(args: argparse.Namespace) -> dict[str, Any]:
+    return {name: getattr(args, name) for name in (*_WORK, "fresh")}
+
+
+def table_of(cohort: "Cohort", args: argparse.Namespace) -> "pd.DataFrame":
+    from vgpd.features.table import feature_table
+
+    return feature_table(cohort, **settings_of(args), **work_of(args))
+
+
+def files_of(cohort: "Cohort") -> list[Path]:
+    """Everything that a cohort is read from."""
+    from vgpd.cohorts.folder import locate
+    from vgpd.cohorts.tables import REQUIRED, SUFFIXES
+
+    if cohort.folder is None:
+        return []
+    names = [*cohort.recordings["path"], *cohort.recordings.get("calibration", ()), "cohort.json"]
+    names += [table + suffix for table in REQUIRED for suffix in SUFFIXES]
+    return [locate(cohort.folder, name) for name in names if isinstance(name, str)]
+
+
+def check_output(output: Path | None, inputs: Iterable[Path]) -> None:
+    """Refuse, before any work, an output that cannot be written or that would replace an input."""
+    if output is None:
+        return
+    if output.is_dir():
+        raise VgpdError(f"{output}: is a folder; name a file to write")
+    if output.exists() and not output.is_file():
+        raise VgpdError(f"{output}: is not an ordinary file; leave out -o for standard output")
+    for path in inputs:
+        same = output.exists() and path.exists() and output.samefile(path)
+        if same or output.resolve() == path.resolve():
+            raise VgpdError(f"{output}: is an input, and is never overwritten; choose another name")
+
+
+def emit(table: "pd.DataFrame", output: Path | None) -> None:
+    """Write a table as CSV, to a file or to standard output."""
+    from vgpd.files import to_csv, write_text
+
+    if output is None:
+        sys.stdout.write(to_csv(table))
+    else:
+        write_text(output, to_csv(table))
+
+
+def say(message: str) -> None:
+    print(message, file=sys.stderr)

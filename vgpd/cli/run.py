@@ -1,0 +1,52 @@
+"""``vgpd run``."""
+
+import argparse
+from pathlib import Path
+from typing import Any
+
+from vgpd.cli.options import add_command, say
+
+
+def add_commands(commands: Any) -> None:
+    parser = add_command(
+        commands,
+        "run",
+        handle,
+        "execute the book's chapters, in place or as a separate edition",
+        "vgpd run                          every chapter, in place",
+        "vgpd run classification           one chapter",
+        "vgpd run -p frame_s 0.04          an edition with one setting changed",
+        "vgpd run --cohort my-cohort       an edition about your own people",
+    )
+    parser.add_argument("chapters", nargs="*", metavar="CHAPTER", help="default: all")
+    parser.add_argument("--cohort", help="a folder, or a name from `vgpd data list`")
+    parser.add_argument(
+        "--profile", choices=("paper", "quick"), help="an edition's default is quick: thin grids"
+    )
+    parser.add_argument(
+        "-p",
+        "--parameter",
+        nargs=2,
+        action="append",
+        default=[],
+        metavar=("NAME", "VALUE"),
+        help="change a setting of study.toml, for this edition only",
+    )
+    parser.add_argument("--fresh", action="store_true", help="recompute all that is stored")
+    parser.add_argument("--publish", action="store_true", help="store the results in data/")
+    parser.add_argument("--out", type=Path, metavar="DIR", help="default: editions/NAME")
+    parser.add_argument("--jobs", type=int, default=-1, metavar="N", help="chapters at a time")
+
+
+def handle(args: argparse.Namespace) -> None:
+    from vgpd.book.edition import plan_edition
+    from vgpd.book.runner import run_edition
+
+    changes = dict(args.parameter)
+    changes |= {name: value for name in ("cohort", "profile") if (value := getattr(args, name))}
+    edition = plan_edition(changes, args.out)
+    run_edition(edition, args.chapters, fresh=args.fresh, publish=args.publish, n_jobs=args.jobs)
+    if edition.in_place:
+        say("Render the chapters with: jupyter-book build .")
+    else:
+        print(edition.render())
