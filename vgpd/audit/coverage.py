@@ -7,7 +7,7 @@ from vgpd.cohorts.labels import STAGES
 from vgpd.evaluation.pipeline import make_pipeline
 from vgpd.evaluation.predictions import predict_splits
 from vgpd.evaluation.problem import Problem
-from vgpd.evaluation.scores import estimate, score
+from vgpd.evaluation.scores import bootstrap, estimate, score
 from vgpd.evaluation.splits import folds_by_person
 from vgpd.store import remember
 
@@ -24,7 +24,7 @@ def coverage(
     """For each separation of the stages, how often each kind of interval covers the true UAR.
 
     The truth is the mean UAR, on newcomers, of a forest that is trained as in one fold. ``ours``
-    is the interval that vgpd reports, and ``plain`` the same without its widening.
+    is the interval that vgpd reports, and ``plain`` the middle 95% of a bootstrap over people.
     """
     rows = {}
     for separation in separations:
@@ -33,7 +33,7 @@ def coverage(
             numbers = range(first, min(first + _PER_STEP, cohorts))
             return [trial(separation, np.random.default_rng([seed, n])) for n in numbers]
 
-        inputs = [separation, cohorts, seed, SIZES]
+        inputs = [separation, cohorts, seed, SIZES, _CHANNELS, _FEATURES]
         steps = remember("coverage", inputs, compute, range(0, cohorts, _PER_STEP))
         fresh, low, high, plain_low, plain_high = np.concatenate(steps).T
         truth = fresh.mean()
@@ -59,5 +59,6 @@ def trial(separation: float, rng: np.random.Generator) -> list[float]:
     splits = folds_by_person(problem.y[:size], people[:size])
     predictions = predict_splits(problem, forest, splits)
     newcomers = predict_splits(problem, forest, [(splits[0][0], np.arange(size, len(stage)))])
-    ours, plain = estimate(predictions)["uar"], estimate(predictions, widening=1)["uar"]
-    return [round(value, 3) for value in (score(newcomers)["uar"], *ours[1:], *plain[1:])]
+    ours = estimate(predictions)["uar"]
+    plain = np.percentile(bootstrap(predictions)["uar"], [2.5, 97.5]).tolist()
+    return [round(value, 3) for value in (score(newcomers)["uar"], ours.low, ours.high, *plain)]

@@ -17,7 +17,7 @@ from vgpd.evaluation.problem import pose
 from vgpd.evaluation.scores import score
 from vgpd.evaluation.splits import folds_by_person, shuffle_people
 from vgpd.features.selecting import recordings_behind
-from vgpd.features.table import feature_columns, feature_table
+from vgpd.features.table import feature_columns, feature_table, only
 
 Scores = dict[str, float]
 _REPEATS = 2
@@ -48,7 +48,7 @@ def selecting_first(table: pd.DataFrame, seed: int = 0, k_best: int = 5) -> Scor
     splits = folds_by_person(problem.y, problem.people, repeats=_REPEATS, seed=seed)
     honest = score(predict_splits(problem, pipeline, splits))["uar"]
     chosen = pipeline[:-1].fit(problem.X, problem.y).get_feature_names_out(problem.features)
-    return {"honest": round(honest, 6), "leaky": _uar(_only(table, list(chosen)), seed)}
+    return {"honest": round(honest, 6), "leaky": _uar(only(table, list(chosen)), seed)}
 
 
 def best_of_many(table: pd.DataFrame, seed: int = 0) -> Scores:
@@ -57,7 +57,7 @@ def best_of_many(table: pd.DataFrame, seed: int = 0) -> Scores:
     parts = names.str.rpartition(".")
     choices = [list(own) for key in (0, 2) for _, own in names.groupby(parts[key])]
     honest = _uar(table, seed)
-    return {"honest": honest, "leaky": max(honest, *(_uar(_only(table, c), seed) for c in choices))}
+    return {"honest": honest, "leaky": max(honest, *(_uar(only(table, c), seed) for c in choices))}
 
 
 def with_shuffles(
@@ -100,10 +100,6 @@ def _table_of(
     rows = rows.drop(columns=["updrs3", "hoehn_yahr", label], errors="ignore")
     pieces = replace(cohort, participants=people, recordings=rows, declared={})
     return feature_table(pieces, label=label, window_s=window_s)
-
-
-def _only(table: pd.DataFrame, features: list[str]) -> pd.DataFrame:
-    return table.drop(columns=[name for name in feature_columns(table) if name not in features])
 
 
 def _uar(table: pd.DataFrame, seed: int) -> float:

@@ -35,12 +35,16 @@ def score(predictions: pd.DataFrame) -> dict[str, float]:
     return {name: float(values[0]) for name, values in _scores(predictions, once).items()}
 
 
-def estimate(predictions: pd.DataFrame, widening: float = WIDENING) -> dict[str, Estimate]:
+def bootstrap(predictions: pd.DataFrame) -> dict[str, np.ndarray]:
+    """Each score in many resamples of the people."""
+    return _scores(predictions, _resample(predictions))
+
+
+def estimate(predictions: pd.DataFrame) -> dict[str, Estimate]:
     """Each score with its interval."""
-    counts = _resample(predictions)
-    spread = _scores(predictions, counts)
+    spread, people = bootstrap(predictions), predictions["participant_id"].nunique()
     return {
-        name: _wilson(value, widening * float(np.var(spread[name])), counts.shape[1])
+        name: _wilson(value, WIDENING * float(np.var(spread[name])), people)
         for name, value in score(predictions).items()
     }
 

@@ -31,6 +31,11 @@ def sources_of(table: pd.DataFrame) -> list[str]:
     return list(dict.fromkeys(name.split(".")[0] for name in feature_columns(table)))
 
 
+def only(table: pd.DataFrame, features: Sequence[str]) -> pd.DataFrame:
+    """The table with no other features than these."""
+    return table.drop(columns=[name for name in feature_columns(table) if name not in features])
+
+
 def feature_table(
     cohort: Cohort,
     *,

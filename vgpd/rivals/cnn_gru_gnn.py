@@ -16,9 +16,15 @@ WINDOW = 160
 _WIDTH = 256
 
 
-def cut(performance: Performance) -> np.ndarray:
-    """Each sensor's absolute difference between the feet, after min-max scaling."""
-    left, right = np.apply_along_axis(min_max, 2, forces(performance))
+def cut(performance: Performance, *, each_walk: bool) -> np.ndarray:
+    """Each sensor's absolute difference between the feet.
+
+    The paper scales each sensor from 0 to 1, and does not say over what. By default the scale
+    is one for everyone, and comes from the training examples. With `each_walk`, every walk
+    has its own.
+    """
+    force = forces(performance)
+    left, right = np.apply_along_axis(min_max, 2, force) if each_walk else force
     return into_windows(np.abs(left - right), WINDOW)
 
 
@@ -59,7 +65,7 @@ class CnnGruGnn(nn.Module):
         self.gru = (
             nn.Linear(length, _WIDTH)
             if without == "gru"
-            else nn.GRU(length, _WIDTH, 2, batch_first=True)
+            else nn.GRU(length, _WIDTH, 2, batch_first=True, dropout=0.2)
         )
         self.gnn = nn.ModuleList(GraphAttention() for _ in range(0 if without == "gnn" else 2))
         self.dropout = nn.Dropout(0.2)
@@ -92,8 +98,8 @@ RIVAL = Rival(
     sources=FEET,
     cut=cut,
     build=CnnGruGnn,
-    schedule=Schedule(140, 15, 128, learning_rate=1e-3, standardise=False, bfloat16=True),
+    schedule=Schedule(140, 15, 128, learning_rate=1e-3, bfloat16=True),
     shares=(0.15, 0.15),
-    cut_options={},
+    cut_options={"each_walk": False},
     build_options={"without": ""},
 )

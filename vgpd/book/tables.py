@@ -1,0 +1,161 @@
+"""Results as tables and phrases that read well."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from vgpd.book.display import text
+from vgpd.cohorts.cohort import Cohort
+from vgpd.cohorts.labels import class_order
+from vgpd.evaluation.result import Result
+from vgpd.evaluation.scores import estimate, paired_difference, score_each_split
+from vgpd.features.selecting import KEYS
+from vgpd.figures.style import words
+
+_SCORES = {"uar": "UAR", "accuracy": "Accuracy", "f1": "Macro F1", "auc": "AUC"}
+
+
+def with_interval(found: Any, sign: bool = False) -> str:
+    """Such as ``0.65 (0.45 to 0.81)``, from anything with a score, a low and a high."""
+    values = found if isinstance(found, tuple) else [found[k] for k in ("score", "low", "high")]
+    score, low, high = (("+" if sign and round(v, 2) > 0 else "") + text(v) for v in values)
+    return f"{score} ({low} to {high})".replace("-", "−")
+
+
+def p_value(p: float) -> str:
+    return "under 0.001" if p < 0.001 else f"{p:.3f}"
+
+
+def headline(result: Result) -> pd.DataFrame:
+    """Each score with its interval, beside chance."""
+    rows = result.summary().rename(index=_SCORES)
+    scores = rows.apply(with_interval, axis=1)
+    return pd.DataFrame({"Score (95% interval)": scores, "Chance": rows["chance"]})
+
+
+def uars(results: Mapping[str, Result]) -> pd.DataFrame:
+    """Each result's UAR as ``score``, ``low`` and ``high``."""
+    return pd.DataFrame([estimate(r.predictions)["uar"] for r in results.values()], list(results))
+
+
+def against(reference: Result, results: Mapping[str, Result]) -> pd.DataFrame:
+    """Each result's UAR, and its paired difference from the reference."""
+    rows = {
+        name: {
+            "Features": _width(result),
+            "UAR (95% interval)": with_interval(estimate(result.predictions)["uar"]),
+            "Paired difference": ""
+            if result is reference
+            else with_interval(paired_difference(result.predictions, reference.predictions), True),
+        }
+        for name, result in results.items()
+    }
+    return pd.DataFrame.from_dict(rows, orient="index")
+
+
+def clear_changes(reference: Result, results: Mapping[str, Result]) -> str:
+    """A sentence on which results differ from the reference by more than their uncertainty."""
+    found = {n: paired_difference(r.predictions, reference.predictions) for n, r in results.items()}
+    kinds = {
+        "better": [name for name, own in found.items() if own.low > 0],
+        "worse": [name for name, own in found.items() if own.high < 0],
+    }
+    parts = [f"Clearly {kind}: {', '.join(names)}." for kind, names in kinds.items() if names]
+    return " ".join(parts) or "Every difference has an interval that includes zero."
+
+
+def spread(values: Any) -> str:
+    """Fractions as the paper prints them: their mean and SD in percent."""
+    return f"{100 * np.mean(values):.1f} ± {100 * np.std(values, ddof=1):.1f}"
+
+
+def as_in_the_paper(
+    results: Mapping[str, Result], reported: Mapping[str, tuple], *, full: bool = False
+) -> pd.DataFrame:
+    """The mean and SD over splits, and our interval, each over the paper's own row if it has one.
+
+    With `full`, precision and recall too.
+    """
+    rows = {}
+    for name, result in results.items():
+        each = score_each_split(result.predictions)
+        ours = {"Features": _width(result)} | {"Test accuracy": spread(each["accuracy"])}
+        low, high = estimate(result.predictions)["accuracy"][1:]
+        ours["95% interval"] = f"{100 * low:.0f} to {100 * high:.0f}"
+        ours["Validation"] = spread([search["validation"] for search in result.searches])
+        if full:
+            ours |= {"Precision": spread(each["precision"]), "Recall": spread(each["uar"])}
+        rows[name, "ours"] = ours | {"F1": spread(each["f1"])}
+        if numbers := reported.get(name):
+            pairs = (f"{mean:.1f} ± {sd:.1f}" for mean, sd in np.reshape(numbers, (3, 2)))
+            rows[name, "reported"] = dict(zip(("Test accuracy", "Validation", "F1"), pairs, strict=True))
+    table = pd.DataFrame(list(rows.values()), pd.MultiIndex.from_tuples(rows), dtype=object)
+    return table.drop(columns="Features") if table["Features"].nunique() == 1 or full else table
+
+
+def extremes(results: Mapping[str, Result]) -> str:
+    """A sentence on the best and the worst accuracy, and on whether they can be told apart."""
+    means = {n: score_each_split(r.predictions)["accuracy"].mean().round(9) for n, r in results.items()}
+    best, worst = max(means, key=means.__getitem__), min(means, key=means.__getitem__)
+    if best == worst:
+        return f"Test accuracy is {means[best]:.1%}{' in every row' * (len(means) > 1)}."
+    gap = paired_difference(results[best].predictions, results[worst].predictions, "accuracy")
+    verdict = "is beyond" if gap.low > 0 else "is within"
+    return (
+        f"Our test accuracy runs from {means[worst]:.1%} ({worst}) to {means[best]:.1%} ({best}). "
+        f"That gap {verdict} the uncertainty of a paired comparison."
+    )
+
+
+def people(cohort: Cohort, table: pd.DataFrame) -> list[list[Any]]:
+    """Rows for `people_table`, by class and sex, of each person's first row in a table."""
+    label = table.attrs["label"]
+    known = cohort.visits().reindex(columns=[*KEYS, "sex", "age", "updrs3"])
+    rows = table[[*KEYS, label]].dropna().drop_duplicates("participant_id").merge(known, on=KEYS)
+    found = []
+    for name in class_order(rows[label]):
+        own = rows[rows[label] == name]
+        for sex, group in reversed(list(own.groupby(own["sex"].astype(object).fillna("not stated")))):
+            numbers = group[["age", "updrs3"]].astype(float).agg(["mean", "std", "min", "max"])
+            values = [None if pd.isna(v) else round(v, 1) for v in numbers.T.to_numpy().ravel()]
+            found.append([name, sex, len(group), *values])
+    return found
+
+
+def people_table(rows: list[list[Any]]) -> pd.DataFrame:
+    """The paper's Table 1: the mean, SD and range of age and of UPDRS-III."""
+
+    def describe(mean: Any, sd: Any, least: Any, most: Any) -> str:
+        if mean is None or sd is None:
+            return "" if mean is None else f"{mean:g}"
+        return f"{mean:.1f} ± {sd:.1f} ({least:g} to {most:g})"
+
+    sexes = {"M": "men", "F": "women"}
+    index = pd.MultiIndex.from_tuples([(words(r[0]), sexes.get(r[1], r[1])) for r in rows])
+    cells = [(row[2], describe(*row[3:7]), describe(*row[7:11])) for row in rows]
+    return pd.DataFrame(cells, index, ["People", "Age in years", "UPDRS-III"])
+
+
+def tests(found: pd.DataFrame, count: int = 6) -> pd.DataFrame:
+    """The smallest p-values of `kruskal_wallis`."""
+    names = {"p": "Raw p", "p_fdr": "FDR p", "p_holm": "Holm p"}
+    rows = found.head(count).rename(index=words)
+    cells = rows[list(names)].map(p_value).rename(columns=names)
+    return pd.concat([rows["epsilon_squared"].rename("Effect size"), cells], axis=1)
+
+
+def survivors(found: pd.DataFrame) -> str:
+    """A sentence on how many tests pass, before and after correction."""
+    raw, fdr, holm = ((found[name] < 0.05).sum() for name in ("p", "p_fdr", "p_holm"))
+    return (
+        f"Of {len(found)} tests, {raw} have a raw p under 0.05, where luck alone gives about "
+        f"{0.05 * len(found):.0f}. After correction, {fdr} remain by the false discovery rate and "
+        f"{holm} by Holm's method."
+    )
+
+
+def _width(result: Result) -> int:
+    selector = result.pipelines[0].named_steps.get("select")
+    return selector.k if selector else len(result.problem.features)

@@ -1,0 +1,109 @@
+"""Signals drawn as graphs."""
+
+from typing import Any
+
+import networkx as nx
+import numpy as np
+from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure
+from numpy.typing import ArrayLike
+
+from vgpd.features.network import network_features, node_measures
+from vgpd.figures.style import BLUE, GREY, INK, PALE, RED, canvas, colours, words
+from vgpd.graph import VisibilityGraph, visibility_graph
+
+
+def construction(signal: ArrayLike, blocked: tuple[int, int] | None = None) -> Figure:
+    """A short series as bars with their lines of sight, beside the graph that they make."""
+    graph = visibility_graph(signal)
+    figure, ((left, right),) = canvas(2.8, 1, 2, width_ratios=(3, 2))
+    left.bar(range(graph.n_nodes), graph.samples, 0.18, color=GREY)
+    _sight_lines(left, graph, BLUE, 1, 22)
+    if blocked:
+        left.plot(blocked, graph.samples[list(blocked)], "--", color=RED, label="blocked")
+        left.legend(loc="upper left")
+    left.set(xlabel="sample", ylabel="value", xticks=range(graph.n_nodes))
+    network = graph.to_networkx()
+    style = {"node_color": "white", "edgecolors": INK, "edge_color": BLUE, "font_size": 9}
+    nx.draw(network, nx.kamada_kawai_layout(network), right, with_labels=True, **style)
+    return figure
+
+
+def gallery(signals: dict[str, np.ndarray], by_class: bool = False) -> Figure:
+    """Each series with its lines of sight, over its graph. A node's area follows its degree."""
+    figure, axes = canvas(4.2, 2, len(signals), height_ratios=(2, 3))
+    colour = colours(list(signals)) if by_class else dict.fromkeys(signals, BLUE)
+    for (top, bottom), (name, signal) in zip(axes.T, signals.items(), strict=True):
+        graph = visibility_graph(signal)
+        _sight_lines(top, graph, colour[name], 0.25, 0)
+        top.plot(graph.samples, color=INK, lw=0.8)
+        top.set(title=f"{words(name)}: {graph.n_edges:,} edges", xlabel="sample", yticks=[])
+        _network(bottom, graph, colour[name])
+    axes[0, 0].set_ylabel("value")
+    return figure
+
+
+def measures(signal: ArrayLike) -> Figure:
+    """The graph of a short series three times, each node labelled with one measure."""
+    graph = visibility_graph(signal)
+    network, values = graph.to_networkx(), node_measures(graph)
+    places = nx.kamada_kawai_layout(network)
+    figure, (axes,) = canvas(2.7, 1, 3)
+    for ax, (name, column) in zip(axes, values.items(), strict=True):
+        shade = {"node_color": column, "cmap": "Blues", "vmin": 0, "vmax": 1.8 * column.max()}
+        nx.draw(network, places, ax, node_size=380, edgecolors=GREY, edge_color=GREY, **shade)
+        labels = {node: f"{value:.2g}" for node, value in column.items()}
+        nx.draw_networkx_labels(network, places, labels, font_size=7.5, ax=ax)
+        ax.set_title(name)
+        ax.margins(0.1)
+    return figure
+
+
+def along_time(signal: np.ndarray, rate_hz: float, name: str) -> Figure:
+    """A series, and under it each sample's degree and betweenness."""
+    values, time = node_measures(visibility_graph(signal)), np.arange(len(signal)) / rate_hz
+    figure, axes = canvas(3.7, 3, sharex=True)
+    axes[0, 0].plot(time, signal, color=INK, lw=0.8)
+    axes[0, 0].set_ylabel(name)
+    for ax, measure, unit in zip(axes[1:, 0], ("degree", "betweenness"), ("edges", "paths"), strict=True):
+        ax.vlines(time, 0, values[measure], color=BLUE, lw=0.8)
+        ax.set_ylabel(f"{measure}\n({unit})")
+    axes[-1, 0].set_xlabel("time (s)")
+    return figure
+
+
+def method(signal: np.ndarray, probabilities: dict[str, float]) -> Figure:
+    """The whole method in four panels, from a signal to a model's answer."""
+    graph = visibility_graph(signal)
+    figure, ((first, second, third, fourth),) = canvas(2.4, 1, 4, width_ratios=(5, 4, 4.6, 3.2))
+    _sight_lines(first, graph, BLUE, 0.25, 0)
+    first.plot(signal, color=INK)
+    first.set(xticks=[], yticks=[], xlabel="time", title="1. Join the samples\nthat see each other")
+    _network(second, graph, BLUE)
+    second.set_title("2. Keep only\nthe network")
+    for row, (name, value) in enumerate(network_features(signal).items()):
+        third.text(0, -row, name.replace("_", " "), size=7, va="center")
+        third.text(1, -row, f"{value:.0f}" if value >= 100 else f"{value:.3g}", size=7, va="center", ha="right")
+    third.set(ylim=(-12.6, 0.6), title="3. Describe it\nin 13 numbers")
+    third.axis("off")
+    shades = colours(list(probabilities)).values()
+    fourth.barh([words(name) for name in probabilities], probabilities.values(), 0.6, color=shades)
+    fourth.set(xlim=(0, 1), xlabel="share of votes", title="4. Let a forest\nvote")
+    fourth.invert_yaxis()
+    return figure
+
+
+def _sight_lines(ax: Any, graph: VisibilityGraph, colour: str, width: float, size: float) -> None:
+    points = np.column_stack([np.arange(graph.n_nodes), graph.samples])
+    ax.add_collection(LineCollection(list(points[graph.edges]), colors=colour, linewidths=width))
+    ax.scatter(*points.T, size, INK, zorder=3)
+
+
+def _network(ax: Any, graph: VisibilityGraph, colour: str) -> None:
+    network = graph.to_networkx()
+    # Starting from the order in time unfolds the chain, where a random start knots it.
+    turn = np.linspace(0, 1.5 * np.pi, graph.n_nodes)
+    start = dict(enumerate(np.column_stack([np.cos(turn), np.sin(turn)])))
+    places = nx.spring_layout(network, pos=start, k=2 / graph.n_nodes**0.5, iterations=80, seed=0)
+    style = {"node_color": colour, "edge_color": PALE, "width": 0.3, "linewidths": 0}
+    nx.draw(network, places, ax, node_size=0.5 * graph.degrees + 1, **style)

@@ -1,0 +1,136 @@
+"""Scores, with their uncertainty."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from vgpd.evaluation.permutation import PermutationTest
+from vgpd.figures.style import BLUE, GREEN, GREY, INK, PALE, PINK, RED, canvas, words
+
+
+def intervals(
+    scores: pd.DataFrame, chance: float, *, dull: tuple[str, ...] = (), axis: str = "UAR"
+) -> Figure:
+    """A row for each ``score`` with its interval from ``low`` to ``high``. `dull` rows are grey."""
+    figure, ((ax,),) = canvas(0.9 + 0.27 * len(scores))
+    for place, (name, row) in enumerate(scores.iterrows()):
+        _interval(ax, row, place, GREY if name in dull else BLUE)
+        ax.text(1.01, place, f"{row['score']:.2f}", va="center", transform=ax.get_yaxis_transform())
+    ax.axvline(chance, color=INK, ls=":", lw=1)
+    ax.text(chance, 1, "chance", ha="center", va="bottom", transform=ax.get_xaxis_transform())
+    ax.set_yticks(range(len(scores)), scores.index)
+    ax.set(xlim=(0, 1), ylim=(len(scores) - 0.4, -0.6), xlabel=f"{axis}, with its 95% interval")
+    return figure
+
+
+def overview(rows: Mapping[str, Mapping[str, Any]]) -> Figure:
+    """For each row, its ``chance`` and up to three estimates: graph, usual and dull."""
+    series = {"graph": ("graph features", BLUE), "usual": ("usual features", GREEN)}
+    series["dull"] = ("best dull explanation", GREY)
+    figure, ((ax,),) = canvas(1.1 + 0.46 * len(rows))
+    for place, row in enumerate(rows.values()):
+        if place % 2 == 0:
+            ax.axhspan(place - 0.5, place + 0.5, color="#F3F3F3", lw=0)
+        ax.vlines(row["chance"], place - 0.5, place + 0.5, INK, ":", lw=1, label=None if place else "chance")
+        for shift, (key, (label, colour)) in zip((-0.27, 0, 0.27), series.items(), strict=True):
+            if row.get(key):
+                _interval(ax, row[key], place + shift, colour, label=None if place else label)
+    ax.set_yticks(range(len(rows)), rows)
+    ax.set(xlim=(0, 1.01), ylim=(len(rows) - 0.5, -0.5), xlabel="UAR, with its 95% interval")
+    figure.legend(loc="outside upper center", ncols=4)
+    return figure
+
+
+def confusions(matrices: Mapping[str, pd.DataFrame], unit: str = "people") -> Figure:
+    """Counts by true and predicted class, shaded by their share of the true class."""
+    figure, (axes,) = canvas(3, 1, len(matrices), width=min(7.6, 4.2 * len(matrices)))
+    for ax, (title, matrix) in zip(axes, matrices.items(), strict=True):
+        shares = matrix.div(matrix.sum(axis=1), axis=0).to_numpy()
+        ax.imshow(shares, cmap="Blues", vmin=0, vmax=1)
+        for (row, column), count in np.ndenumerate(matrix.to_numpy()):
+            colour = "white" if shares[row, column] > 0.55 else INK
+            ax.text(column, row, f"{round(count, 1):,g}", ha="center", va="center", color=colour)
+        ax.set_xticks(range(len(matrix)), map(words, matrix.columns))
+        ax.set_yticks(range(len(matrix)), map(words, matrix.index))
+        ax.set(title=title, xlabel=f"predicted ({unit})", ylabel="true")
+    return figure
+
+
+def null(test: PermutationTest) -> Figure:
+    """The scores with shuffled labels, and the one with the true labels."""
+    figure, ((ax,),) = canvas(2.3)
+    ax.hist(test.null, np.linspace(0, 1, 51), color=PALE, label="shuffled labels")
+    ax.axvline(test.observed, color=BLUE, lw=2, label="true labels")
+    ax.set(xlim=(0, 1), xlabel="UAR", ylabel="shuffles")
+    ax.legend()
+    return figure
+
+
+def inflation(leaks: Mapping[str, pd.DataFrame], chance: Mapping[str, float]) -> Figure:
+    """For each experiment, its ``honest`` and ``leaky`` UAR: a dot a run, and a bar for the mean."""
+    figure, ((ax,),) = canvas(1.1 + 0.5 * len(leaks))
+    for place, (name, runs) in enumerate(leaks.items()):
+        ax.vlines(chance[name], place - 0.45, place + 0.45, INK, ":", lw=1, label=None if place else "chance")
+        for shift, kind, colour in ((-0.19, "honest", BLUE), (0.19, "leaky", RED)):
+            mean, label = runs[kind].mean(), None if place else kind
+            ax.barh(place + shift, mean, 0.34, color=colour, alpha=0.35, label=label)
+            ax.scatter(runs[kind], [place + shift] * len(runs), 8, colour, linewidths=0, clip_on=False)
+            ax.text(1.02, place + shift, f"{mean:.2f}", va="center", size=8, transform=ax.get_yaxis_transform())
+    ax.set_yticks(range(len(leaks)), leaks)
+    ax.set(xlim=(0, 1), ylim=(len(leaks) - 0.5, -0.5), xlabel="UAR")
+    figure.legend(loc="outside upper center", ncols=3)
+    return figure
+
+
+def curves(groups: Mapping[str, list[dict[str, Any]]]) -> Figure:
+    """Accuracy and loss by epoch, a column for each group of runs. A dot marks the epoch kept."""
+    figure, axes = canvas(4, 2, len(groups), sharex="col")
+    for column, (title, runs) in zip(axes.T, groups.items(), strict=True):
+        for ax, name in zip(column, ("accuracy", "loss"), strict=True):
+            for run in runs:
+                epochs, best = np.arange(len(run["curves"][name])) + 1, run["best_epoch"]
+                trained, checked = run["curves"][name], run["curves"][f"val_{name}"]
+                lines = ax.plot(epochs, trained, GREY, lw=0.8) + ax.plot(epochs, checked, BLUE, lw=0.8)
+                ax.scatter(best, checked[best - 1], 14, INK, zorder=3)
+        column[0].set(title=title, ylim=(0, 1.02))
+        column[1].set(xlabel="epoch", ylim=(0, None))
+    axes[0, 0].set_ylabel("accuracy")
+    axes[1, 0].set_ylabel("loss (cross-entropy)")
+    figure.legend(lines, ["training", "validation"], loc="outside upper center", ncols=2)
+    return figure
+
+
+def roc(outcomes: Mapping[str, Mapping[str, Any]]) -> Figure:
+    """The ``roc`` curve of each outcome, with its ``auc``."""
+    figure, ((ax,),) = canvas(3.4, width=4.6)
+    for (name, outcome), colour in zip(outcomes.items(), (RED, BLUE, GREEN, PINK), strict=False):
+        label = f"{name} (AUC {outcome['auc']:.2f})"
+        ax.plot([0, *np.linspace(0, 1, len(outcome["roc"]))], [0, *outcome["roc"]], colour, label=label)
+    ax.plot([0, 1], [0, 1], ":", color=INK)
+    ax.set(xlabel="share of controls' windows called patient", ylabel="share of patients' windows found")
+    ax.legend(loc="lower right")
+    return figure
+
+
+def timings(seconds: pd.DataFrame) -> Figure:
+    """Time against length on logarithmic axes, a line for each column."""
+    figure, ((ax,),) = canvas(3.4)
+    shades = (BLUE, RED, GREEN, PINK, GREY)
+    for (name, column), colour in zip(seconds.items(), shades, strict=False):
+        column = column.dropna()
+        ax.loglog(column, "o-", color=colour, ms=3.5)
+        ax.annotate(name, (column.index[-1], column.iloc[-1]), (6, -3), textcoords="offset points", color=colour)
+    for axis in (ax.xaxis, ax.yaxis):
+        axis.set_major_formatter(lambda value, _: f"{value:,g}")
+        axis.set_minor_formatter(lambda value, _: "")
+    ax.set(xlabel="length (samples)", ylabel="time for the 13 features (s)")
+    ax.set_xlim(right=1.8 * seconds.index.max())
+    return figure
+
+
+def _interval(ax: Any, row: Any, place: float, colour: str, label: str | None = None) -> None:
+    ax.hlines(place, row["low"], row["high"], colour, lw=1.5)
+    ax.scatter(row["score"], place, 26, colour, zorder=3, label=label, clip_on=False)

@@ -1,0 +1,128 @@
+"""People and their recordings, before any graph."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from vgpd.cohorts.cohort import Cohort
+from vgpd.cohorts.labels import class_order, label_visits
+from vgpd.features.selecting import KEYS, recordings_behind
+from vgpd.figures.style import GREY, INK, PALE, RED, canvas, colours, words
+from vgpd.preprocessing import min_max, prepare, rms_energy, zero_pad
+from vgpd.readers.recording import Recording
+
+
+def one_of_each(cohort: Cohort, table: pd.DataFrame, source: str) -> dict[str, Recording]:
+    """The recording of the first person in each class. Nobody is picked for how they look."""
+    label = table.attrs["label"]
+    rows = recordings_behind(cohort, table).drop(columns=label, errors="ignore")
+    rows = rows[rows["source"] == source].merge(table[[*KEYS, label]].dropna(), on=KEYS)
+    first = rows.sort_values("participant_id").groupby(label).head(1).set_index(label)
+    return {name: cohort.load(first.loc[name].to_dict()) for name in class_order(first.index)}
+
+
+def main_series(recording: Recording, frame_s: float = 0.02) -> tuple[str, np.ndarray, float]:
+    """The name, samples and rate of the series that the figures use: sound's energy, the rotation
+    that varies most, a total force, or else the first channel."""
+    series = {name: rows[0] for name, rows in prepare(recording, frame_s=frame_s).items()}
+    known = [name for name in series if name.startswith(("gyr", "total"))] or list(series)[:1]
+    name = max(known, key=lambda name: series[name].std())
+    return name, series[name], 2 / frame_s if recording.is_audio else recording.sampling_rate_hz or 1
+
+
+def by_class(
+    recordings: dict[str, Recording],
+    channels: list[str] | None = None,
+    *,
+    start_s: float = 0,
+    seconds: float = 10,
+) -> Figure:
+    """The same stretch of one person's recording in each class, a row for each channel."""
+    first = next(iter(recordings.values()))
+    channels = channels or ["audio" if first.is_audio else main_series(first)[0]]
+    figure, axes = canvas(0.8 + 1.25 * len(channels), len(channels), len(recordings), sharey="row", sharex=True)
+    colour = colours(list(recordings))
+    for column, (name, recording) in zip(axes.T, recordings.items(), strict=True):
+        time = np.arange(len(recording.samples)) / (recording.sampling_rate_hz or 100)
+        start = start_s if time[-1] >= start_s + seconds else 0
+        shown = (time >= start) & (time < start + seconds)
+        for ax, channel in zip(column, channels, strict=True):
+            ax.plot(time[shown], recording.samples[channel][shown], color=colour[name], lw=0.6)
+        column[0].set_title(words(name))
+        column[-1].set_xlabel("time (s)" if recording.sampling_rate_hz else "samples (hundreds)")
+    for ax, channel in zip(axes[:, 0], channels, strict=True):
+        unit = "full scale" if first.is_audio else first.units.get(channel, "as recorded")
+        ax.set_ylabel(f"{channel}\n({unit})")
+    return figure
+
+
+def clinical_scores(cohort: Cohort, table: pd.DataFrame) -> Figure:
+    """Each person as a dot on the UPDRS-III scale, in the colour of their stage."""
+    label = table.attrs["label"]
+    scores = label_visits(cohort)[0][[*KEYS, "updrs3"]].merge(table[[*KEYS, label]]).dropna()
+    scores["height"] = scores.groupby(scores["updrs3"].round()).cumcount()
+    figure, ((ax,),) = canvas(1.7)
+    for name, colour in colours(class_order(scores[label])).items():
+        own = scores[scores[label] == name]
+        ax.scatter(own["updrs3"], own["height"], 30, colour, label=f"{words(name)} ({len(own)})")
+    thresholds = table.attrs["settings"].get("thresholds", [])
+    for cut in thresholds if isinstance(thresholds, list) else []:
+        ax.axvline(cut + 0.5, color=GREY, ls=":")
+    ax.set(xlabel="UPDRS-III (points)", yticks=[], ylim=(-0.7, scores["height"].max() + 1))
+    ax.spines["left"].set_visible(False)
+    figure.legend(loc="outside upper center", ncols=4)
+    return figure
+
+
+def energy(recording: Recording, frames_s: list[float], seconds: float = 1.5) -> Figure:
+    """A stretch of sound, and its RMS energy for each length of frame."""
+    rate_hz, sound = recording.sampling_rate_hz or 1, recording.samples["audio"].to_numpy()
+    sound = sound[: round(seconds * rate_hz)]
+    figure, axes = canvas(1.5 + 1.05 * len(frames_s), 1 + len(frames_s), sharex=True)
+    axes[0, 0].plot(np.arange(len(sound)) / rate_hz, sound, color=GREY, lw=0.4)
+    axes[0, 0].set(ylabel="sound\n(full scale)", title=f"{len(sound):,} samples")
+    for ax, frame_s in zip(axes[1:, 0], frames_s, strict=True):
+        values = rms_energy(sound, rate_hz, frame_s=frame_s)
+        ax.plot((np.arange(len(values)) + 1) * frame_s / 2, values, ".-", color=INK, ms=2.5, lw=0.7)
+        ax.set(ylabel="RMS\n(full scale)", title=f"{len(values)} frames of {frame_s * 1000:g} ms")
+    axes[-1, 0].set_xlabel("time (s)")
+    return figure
+
+
+def windows(recording: Recording, window_s: float) -> Figure:
+    """A whole recording, with its windows shaded in turn."""
+    name, signal, rate_hz = main_series(recording)
+    figure, ((ax,),) = canvas(2)
+    ax.plot(np.arange(len(signal)) / rate_hz, signal, color=INK, lw=0.4)
+    for number in range(0, int(len(signal) / rate_hz / window_s) if window_s else 0, 2):
+        ax.axvspan(number * window_s, (number + 1) * window_s, color=PALE, alpha=0.5, lw=0)
+    ax.set(xlabel="time (s)", ylabel=f"{name} ({recording.units.get(name, 'as recorded')})")
+    ax.margins(x=0)
+    return figure
+
+
+def padding(recording: Recording, frame_s: float, extra_s: float = 1.5) -> Figure:
+    """Sound that is scaled and then padded with zeros, and the energy that results."""
+    rate_hz, sound = recording.sampling_rate_hz or 1, recording.samples["audio"].to_numpy()
+    padded = zero_pad(min_max(sound), len(sound) + round((extra_s + frame_s / 4) * rate_hz))
+    values = rms_energy(padded, rate_hz, frame_s=frame_s)
+    figure, ((top,), (bottom,)) = canvas(2.9, 2, sharex=True)
+    top.plot(np.arange(len(padded)) / rate_hz, padded, color=GREY, lw=0.4)
+    time = (np.arange(len(values)) + 1) * frame_s / 2
+    bottom.plot(time, values, color=INK, lw=0.7)
+    step = values.argmax() if time[values.argmax()] > len(sound) / rate_hz - frame_s else -1
+    bottom.annotate("the step", (time[step], values[step]), (12, -8), textcoords="offset points", color=RED)
+    top.set_ylabel("scaled sound")
+    bottom.set(ylabel="RMS (scaled)", xlabel="time (s)")
+    return figure
+
+
+def drawings(recordings: dict[str, Recording]) -> Figure:
+    """One drawing from each class, centred."""
+    figure, (axes,) = canvas(3, 1, len(recordings), sharex=True, sharey=True, width=6)
+    for ax, (name, colour) in zip(axes, colours(list(recordings)).items(), strict=True):
+        x, y = (recordings[name].samples[c] - recordings[name].samples[c].mean() for c in "xy")
+        ax.plot(x, y, color=colour, lw=0.8)
+        ax.set(title=words(name), aspect="equal", xlabel="x (tablet units)")
+    axes[0].set_ylabel("y (tablet units)")
+    return figure
