@@ -1,11 +1,15 @@
 """Which features a forest leans on: SHAP values, always for people whom it never saw."""
 
+from copy import deepcopy
 from dataclasses import dataclass
+from importlib.util import find_spec
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from sklearn.ensemble import RandomForestClassifier
 
+from vgpd.errors import MissingError
 from vgpd.evaluation.predictions import fit
 from vgpd.evaluation.result import Result
 
@@ -69,3 +73,23 @@ def selection_counts(result: Result) -> pd.Series:
         selector = pipeline[:-1].fit(problem.X[train], problem.y[train])
         chosen += selector.get_feature_names_out(problem.features).tolist()
     return pd.Series(chosen).value_counts().sort_index().sort_values(ascending=False, kind="stable")
+
+
+def require_shapash() -> None:
+    if not find_spec("shapash"):
+        raise MissingError('this needs Shapash: run `pip install ".[shapash]"` in a clone')
+
+
+def to_shapash(result: Result, explained: Explained) -> Any:
+    """Shapash's explainer for one split's forest and test rows. ``.run_app()`` opens its page."""
+    require_shapash()
+    from shapash import SmartExplainer
+
+    problem, forest = result.problem, deepcopy(explained.forest)
+    X = pd.DataFrame(problem.X[explained.rows], problem.people[explained.rows], explained.features)
+    names = dict(enumerate(forest.classes_.tolist()))
+    forest.classes_ = np.arange(len(names))  # Shapash takes classes as numbers.
+    forest.feature_names_in_ = np.array(explained.features, dtype=object)
+    explainer = SmartExplainer(forest, label_dict=names)
+    explainer.compile(X, y_pred=pd.Series(forest.predict(X), X.index))
+    return explainer

@@ -27,7 +27,8 @@ def show(thing: Figure | pd.DataFrame, caption: str, on: Any = ()) -> None:
         data = {"image/png": _png(thing), "text/plain": "<Figure>"}
         display(data, raw=True, metadata={"image/png": {"width": width, "alt": caption}})
     else:
-        cells = thing.map(text).rename_axis(index=[None] * thing.index.nlevels, columns=None)
+        cells = thing.map(text).rename_axis(index=[None] * thing.index.nlevels)
+        cells = cells.rename_axis(columns=[None] * thing.columns.nlevels)
         with pd.option_context("display.max_colwidth", None):
             table = cells.to_html(border=0, index=not isinstance(thing.index, pd.RangeIndex))
         data = {"text/html": f'<div class="vgpd-table">{table}</div>', "text/plain": "<Table>"}

@@ -21,6 +21,13 @@ def main_fusion(table: pd.DataFrame) -> pd.DataFrame:
     return next(iter(fusions(table).values()))
 
 
+def speech(table: pd.DataFrame) -> pd.DataFrame:
+    """The features of speech alone."""
+    if not (features := feature_columns(table, ["speech"])):
+        raise MissingError("this needs a source named speech, and the cohort has none")
+    return only(table, features)
+
+
 def modalities(table: pd.DataFrame) -> dict[str, pd.DataFrame]:
     """Each source alone, then all but speech."""
     sources = sources_of(table)

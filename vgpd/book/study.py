@@ -75,7 +75,9 @@ class Study:
         path = find_committed(table.attrs["cohort"], settings, "usual")
         if path and name in NAMES and not self._renews(name):
             return read_feature_table(path)
-        return usual_table(self.cohort(name), table)
+        usual = usual_table(self.cohort(name), table)
+        usual.attrs["cohort_key"] = name
+        return usual
 
     def keep(self, table: pd.DataFrame, name: str) -> pd.DataFrame:
         """Have ``vgpd run --publish`` commit a newly computed table, under this name."""
@@ -96,24 +98,26 @@ class Study:
         what: str,
         name: str,
         inputs: Any,
-        compute: Callable[[Cohort], Any],
+        compute: Callable[[Any], Any],
+        *,
         lacking: Callable[[], None] = lambda: None,
+        recordings: bool = True,
     ) -> Any:
-        """A result that takes a cohort's recordings or clinical table, as JSON.
+        """A result of the cohort `name` that not everyone can compute, as JSON.
 
-        Ours are stored, since few readers have every cohort. `lacking` raises `MissingError` if
-        anything else is needed and absent. A user's folder may change, so it is never stored.
+        `compute` takes the cohort, or None if `recordings` is false. `lacking` raises
+        `MissingError` if an extra is absent. A user's folder may change, so it is never stored.
         """
-        if name not in NAMES:
-            return json.loads(json.dumps(compute(self.cohort(name))))
         key = [self.cohort(name).name if name == "simulated" else name, inputs]
         try:
             lacking()
-            cohort = self.cohort(name)
+            cohort = self.cohort(name) if recordings else None
         except MissingError:
-            if found := store.committed(what, key):
+            if name in NAMES and (found := store.committed(what, key)):
                 return found[0]
             raise
+        if name not in NAMES:
+            return json.loads(json.dumps(compute(cohort)))
         return store.remember(what, key, lambda _: compute(cohort))[0]
 
     def dull(self, table: pd.DataFrame) -> dict[str, Any]:
@@ -128,8 +132,9 @@ class Study:
         return table.attrs.get("cohort_key", table.attrs["cohort"])
 
     @property
-    def is_published(self) -> bool:
-        return self.settings == PUBLISHED
+    def richest(self) -> str | None:
+        """The cohort for experiments that take speech or several sensors, which ours lacks."""
+        return "simulated" if self.name == PUBLISHED["cohort"] else None
 
     def _renews(self, name: str) -> bool:
         return os.environ.get(store.STORED_VARIABLE) == "ignore" and is_present(name)
