@@ -8,7 +8,7 @@ from vgpd.evaluation.result import Result
 
 #: The disease changes these too, so a link with the label is a rival explanation and no fault.
 BODILY = ("recording length", "signal amplitude", "signal offset", "walking speed")
-#: A link counts below this corrected p, so that 1 clean cohort in 100 raises a false alarm.
+#: A link raises an alarm below this corrected p, so that 1 clean cohort in 100 raises a false alarm.
 ALPHA = 0.01
 #: A bodily explanation with this UAR is too good to be the disease's doing.
 TOO_GOOD = 0.85
@@ -43,12 +43,14 @@ def confounds(dull: dict[str, Any]) -> Iterator[Finding]:
     """A finding for each dull explanation that is linked with the label, and one for the rest."""
     clear = []
     for name, own in dull["each"].items():
-        if own["p"] >= ALPHA:
+        if own["p"] >= 0.05:
             clear.append(name)
             continue
         auc = "" if own["auc"] is None else f", AUC {own['auc']:.2f}"
         link = f"It goes with the label (alone: UAR {own['uar']['score']:.2f}{auc}; p = {own['p']:.2g})."
-        if name in BODILY and own["uar"]["score"] < TOO_GOOD:
+        if own["p"] >= ALPHA:
+            yield Finding("caution", name, f"{link} The evidence is weak: look at it by class.")
+        elif name in BODILY and own["uar"]["score"] < TOO_GOOD:
             yield Finding("caution", name, f"{link} The disease may be why, but it needs no graph.")
         else:
             yield Finding("alarm", name, f"{link} A model can learn this in place of the disease.")

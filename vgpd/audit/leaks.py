@@ -88,7 +88,7 @@ def table_of_walks(cohort: Cohort, table: pd.DataFrame) -> pd.DataFrame:
     """A row for each file of the people in `table`, whatever its task, as if each were a visit."""
     rows = cohort.included()
     rows = rows[rows["participant_id"].isin(table["participant_id"])]
-    rows = rows.assign(visit=pd.factorize(rows["path"])[0].astype(str), task="any")
+    rows = rows.assign(visit=pd.factorize(rows["path"])[0].astype(str), task="walk")
     return _table_of(cohort, table, rows, table.attrs["settings"]["window_s"])
 
 

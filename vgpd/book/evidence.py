@@ -6,10 +6,12 @@ from typing import Any
 import pandas as pd
 
 from vgpd.audit.baselines import dull_baselines, headline, joined, plain
-from vgpd.audit.findings import confounds
+from vgpd.audit.duplicates import find_duplicates
+from vgpd.audit.findings import confounds, findings
 from vgpd.book.study import Study
 from vgpd.book.tables import p_value, with_interval
 from vgpd.cohorts.cohort import Cohort
+from vgpd.cohorts.importing import exclusions
 from vgpd.cohorts.labels import label_visits
 from vgpd.evaluation.permutation import PERMUTATIONS, PermutationTest, permuted_uar
 from vgpd.evaluation.pipeline import make_pipeline
@@ -75,6 +77,35 @@ def trial(study: Study, name: str) -> Trial:
     scores = _compare(table, usual, study.seed, result.predictions)
     chance, people = 1 / len(result.problem.classes), result.problem.n_people
     return Trial(people, chance, scores, result.permutation_test(), study.dull(table))
+
+
+def verdict(title: str, own: Trial) -> str:
+    """A sentence on what a trial shows."""
+    if own.test.p_value >= 0.05:
+        found = "are not shown to beat chance"
+    elif own.alarms:
+        found = f"beat chance, but may be reading {own.alarms[-1]}"
+    else:
+        lead = own.best_dull[1]["lead"]
+        how = "and" if lead["low"] > 0 else "but not clearly"
+        found = f"beat chance, {how} {own.best_dull[0]}"
+    lead = own.scores["lead"]
+    usual = "better" if lead["high"] < 0 else "worse" if lead["low"] > 0 else "not clearly different"
+    return f"{title}: the graph features {found}. The usual features are {usual}."
+
+
+def left_out(study: Study, name: str) -> pd.DataFrame:
+    """All that the import of a cohort leaves out or merges, with the reasons."""
+    rows = study.stored("exclusions", name, [], exclusions)
+    return pd.DataFrame(rows, columns=["What", "Why"])
+
+
+def audit(study: Study, table: pd.DataFrame) -> pd.DataFrame:
+    """What ``vgpd audit`` finds in the cohort behind a table."""
+    result = study.evaluate(table)
+    duplicates = study.stored("duplicates", study.source_of(table), [], find_duplicates)
+    found = findings(result, result.permutation_test(), study.dull(table), duplicates)
+    return pd.DataFrame(found).rename(columns={"text": "finding"}).rename(columns=str.capitalize)
 
 
 def report(trials: dict[str, Trial]) -> pd.DataFrame:

@@ -1,6 +1,7 @@
 """The dull explanations: what anyone could say of a person or a recording, with no graph."""
 
 from collections.abc import Mapping
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -23,7 +24,8 @@ _FROM_SIGNALS = {
     "noise floor": "log_floor",
     "low-frequency energy": "log_rumble",
 }
-_FRAME = 32  # Samples. Sound has frames of 20 ms instead, to hold a few periods of the voice.
+_FRAME = 32  # Samples.
+_BANDS_HZ = (0, 60, 250, 1000, 4000)
 _RUMBLE_HZ = 60  # Below any voice, so what is there comes from the room or the equipment.
 _TINY = 1e-12
 
@@ -65,7 +67,8 @@ def _describe(row: Mapping, recording: Recording) -> dict[str, float]:
         signal = column.to_numpy()
         found[f"{channel}.log_sd"] = np.log(np.std(signal) + _TINY)
         if recording.is_audio:
-            found[f"{channel}.log_floor"] = np.log(_quiet(signal, round(0.02 * rate_hz)) + _TINY)
+            for band, power in _background(signal, rate_hz).items():
+                found[f"{channel}_{band}.log_floor"] = np.log(power + _TINY**2)
             found[f"{channel}.log_rumble"] = np.log(_rumble(signal, rate_hz) + _TINY)
         else:
             found[f"{channel}.mean"] = signal.mean()
@@ -81,6 +84,16 @@ def _quiet(signal: np.ndarray, frame: int) -> float:
         return 0.0
     frames = signal[: len(signal) // frame * frame].reshape(-1, frame)
     return float(np.quantile(frames.std(axis=1), 0.05))
+
+
+def _background(sound: np.ndarray, rate_hz: float) -> dict[str, float]:
+    """The power in each band during the quietest tenth of the sound, which is the room's."""
+    from scipy.signal import spectrogram
+
+    hz, _, power = spectrogram(sound, rate_hz, "hann", min(len(sound), round(0.05 * rate_hz)))
+    loudness = power.sum(axis=0)
+    quiet = power[:, loudness <= np.quantile(loudness, 0.1)].mean(axis=1)
+    return {f"to_{b}": quiet[(hz >= a) & (hz < b)].sum() for a, b in pairwise(_BANDS_HZ)}
 
 
 def _rumble(sound: np.ndarray, rate_hz: float) -> float:

@@ -5,6 +5,7 @@ None of them counts or sums over the recording, so none is its length in disguis
 
 from collections.abc import Callable
 
+import numpy as np
 import pandas as pd
 
 from vgpd.cohorts.cohort import Cohort
@@ -26,6 +27,10 @@ def usual_table(cohort: Cohort, table: pd.DataFrame) -> pd.DataFrame:
         found.append({f"{row['source']}.{name}": value for name, value in values.items()})
     means = pd.DataFrame(found).groupby([rows[key].to_numpy() for key in KEYS]).mean()
     means = means.reindex(pd.MultiIndex.from_frame(table[KEYS])).reset_index(drop=True)
+    for left in means.filter(regex=r"^left_foot\.timing\..*_mean$"):
+        if (right := left.replace("left", "right", 1)) in means:
+            name = left.replace("left_foot.timing", "both_feet.asymmetry")
+            means[name] = np.log(means[left] / means[right]).abs()
     # Transforms differ between processors in their last bits, which six digits do not show.
     means = means.map(lambda value: float(f"{value:.6g}"))
     usual = pd.concat([table[[*KEYS, table.attrs["label"]]].reset_index(drop=True), means], axis=1)

@@ -10,7 +10,7 @@ from vgpd.readers.recording import Recording
 
 
 def stride_timing(recording: Recording) -> dict[str, float]:
-    """The mean and the coefficient of variation of each phase of the stride.
+    """Each phase of the stride: its mean, and its SD and interquartile range as shares of that.
 
     The foot is down while its ``total`` force is over a tenth of its range. Strides more than a
     quarter longer or shorter than the median are turns or stumbles, and are left out.
@@ -35,6 +35,8 @@ def stride_timing(recording: Recording) -> dict[str, float]:
     for name, values in phases.items():
         found[f"timing.{name}_mean"] = values[steady].mean()
         found[f"timing.{name}_cv"] = values[steady].std() / values[steady].mean()
+        low, middle, high = np.percentile(values[steady], [25, 50, 75])
+        found[f"timing.{name}_iqr"] = (high - low) / middle
     return found
 
 

@@ -1,0 +1,25 @@
+title: Visibility graphs for Parkinson's disease
+author: the vgpd project
+copyright: "2026"
+only_build_toc_files: true
+exclude_patterns: [".*", "**/.*", "chapters/*.md", data, docs, editions, tests, vgpd]
+
+# `vgpd run` executes the chapters. jupyter-cache would keep stale outputs after vgpd changes.
+execute:
+  execute_notebooks: "off"
+
+bibtex_bibfiles: [chapters/references.bib]
+
+parse:
+  myst_enable_extensions: [colon_fence, deflist, dollarmath]
+
+sphinx:
+  extra_extensions: [sphinx-mathjax-offline, vgpd.book.rendering]
+  config:
+    bibtex_reference_style: author_year
+    nb_code_prompt_show: "Show the code"
+    nb_code_prompt_hide: "Hide the code"
+    suppress_warnings: [mystnb.unknown_mime_type]
+    html_theme_options:
+      navbar_persistent: []
+      home_page_in_toc: true

@@ -1,0 +1,36 @@
+format: jb-book
+root: chapters/introduction
+parts:
+  - caption: The method
+    numbered: 1
+    chapters:
+      - file: chapters/data
+      - file: chapters/preprocessing
+      - file: chapters/visibility-graph
+      - file: chapters/features
+      - file: chapters/characterization
+      - file: chapters/classification
+      - file: chapters/ablations
+  - caption: The paper's experiments
+    numbered: 1
+    chapters:
+      - file: chapters/protocol
+      - file: chapters/classifiers
+      - file: chapters/explanations
+  - caption: Can a score be trusted?
+    numbered: 1
+    chapters:
+      - file: chapters/audit
+      - file: chapters/leaks
+  - caption: Five open cohorts
+    numbered: 1
+    chapters:
+      - file: chapters/gait
+      - file: chapters/speech
+      - file: chapters/handwriting
+      - file: chapters/verdict
+  - caption: Reference
+    chapters:
+      - file: chapters/readings
+      - file: chapters/speed
+      - file: chapters/references
