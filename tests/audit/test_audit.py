@@ -1,0 +1,125 @@
+import json
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import vgpd
+from vgpd.audit import leaks
+from vgpd.audit.baselines import dull_baselines
+from vgpd.audit.duplicates import find_duplicates
+from vgpd.audit.findings import confounds
+from vgpd.cohorts.labels import stage_of
+from vgpd.preprocessing import resample
+
+pytestmark = pytest.mark.filterwarnings("ignore::vgpd.VgpdWarning")
+CLEAN = vgpd.load_cohort("simulated", effect_size=0, patients=30)
+CLEAN = replace(CLEAN, recordings=CLEAN.recordings.query("source == 'speech'"))
+IS_SEVERE = stage_of(CLEAN.participants["updrs3"]) == "severe"
+
+
+def linked(cohort, *levels, **settings):
+    dull = dull_baselines(cohort, vgpd.feature_table(cohort, **settings))
+    return {topic for level, topic, _ in confounds(dull) if level in levels}
+
+
+def where_severe(change):
+    """The clean cohort, with the sound of its severe patients changed."""
+    severe = set(CLEAN.participants["participant_id"][IS_SEVERE])
+
+    def load(row):
+        recording = CLEAN.load(row)
+        if row["participant_id"] not in severe:
+            return recording
+        sound, rate_hz = change(recording.samples["audio"].to_numpy())
+        return replace(recording, samples=pd.DataFrame({"audio": sound}), sampling_rate_hz=rate_hz)
+
+    return replace(CLEAN, load=load)
+
+
+PLANTED = {
+    "age and sex": lambda: replace(CLEAN, participants=CLEAN.participants.assign(age=CLEAN.participants["age"] + 35 * IS_SEVERE)),
+    "site or batch": lambda: replace(CLEAN, participants=CLEAN.participants.assign(site=IS_SEVERE.map(str))),
+    "sampling rate": lambda: where_severe(lambda x: (resample(x, 16000, 22050), 22050)),
+    "noise floor": lambda: where_severe(lambda x: (x + np.random.default_rng(0).normal(0, 0.02, len(x)), 16000)),
+    "recording length": lambda: where_severe(lambda x: (x[:20000], 16000)),
+    "signal amplitude": lambda: where_severe(lambda x: (x / 8, 16000)),
+}
+
+
+@pytest.mark.parametrize("topic", PLANTED)
+def test_a_planted_confound_is_found(topic):
+    level = "caution" if topic in ("recording length", "signal amplitude") else "alarm"
+    assert topic in linked(PLANTED[topic](), level)
+
+
+def test_a_clean_cohort_raises_no_alarm(command):
+    assert linked(CLEAN, "alarm") == set()
+    report = json.loads(command("audit", "simulated", "--permutations", 39, "--json").out)
+    assert [finding for finding in report["findings"] if finding["level"] == "alarm"] == []
+    assert (report["duplicates"], report["p_value"]) == ([], 0.025)
+
+
+@pytest.mark.parametrize("source", ["speech", "left_foot"])
+@pytest.mark.parametrize(
+    "disguise",
+    [
+        lambda x: x,
+        lambda x: 0.3 * x + 0.01,
+        lambda x: x[len(x) // 7 : -len(x) // 9].reset_index(drop=True),
+        lambda x: x + np.random.default_rng(0).normal(size=x.shape) * 0.005 * x.std().to_numpy(),
+    ],
+    ids=["same", "rescaled", "cut", "noisy"],
+)
+def test_a_planted_copy_is_found(source, disguise):
+    cohort = vgpd.load_cohort("simulated", patients=8)
+
+    def load(row):
+        if row["participant_id"] != "sim07":
+            return cohort.load(row)
+        original = cohort.load(row | {"participant_id": "sim02"})
+        return replace(original, samples=disguise(original.samples))
+
+    planted = replace(cohort, load=load, recordings=cohort.recordings.query("source == @source"))
+    assert [pair["people"] for pair in find_duplicates(planted)] == [["sim02", "sim07"]]
+
+
+@pytest.mark.parametrize(
+    ("name", "topics"),
+    [
+        ("italian_voice", {"site or batch", "sampling rate", "low-frequency energy", "recording length", "noise floor"}),
+        ("vowels", {"age and sex"}),
+        ("spirals", {"sampling rate", "signal offset"}),
+    ],
+)
+def test_the_open_cohorts_known_confounds_are_found(real, name, topics):
+    assert topics <= linked(real(name), "alarm", "caution")
+
+
+def test_the_open_cohorts_known_copies_are_found(real):
+    def names(cohort):
+        return {tuple(f.split("/")[1][:-4] for f in pair["files"]) for pair in find_duplicates(cohort)}
+
+    walks = real("gaitpdb")
+    assert names(replace(walks, recordings=walks.recordings.query("source == 'left_foot'"))) == {
+        ("GaPt17_02", "GaPt18_01"),
+        ("JuCo26_01", "JuPt01_01"),
+        ("JuPt29_02", "JuPt29_03"),
+    }
+    drawings = names(real("spirals"))
+    assert ("H_P000-0024", "H_P000-0025") in drawings
+    assert len({name for pair in drawings for name in pair if name.startswith("C_")}) == 7
+
+
+@pytest.mark.parametrize(
+    ("leak", "shape"),
+    [
+        (leaks.splitting_by_row, {"visits": 5}),
+        (leaks.selecting_first, {"features": 400}),
+        (leaks.best_of_many, {"features": 15}),
+    ],
+)
+def test_each_leak_flatters_null_data_and_its_twin_does_not(made_up, leak, shape):
+    means = pd.DataFrame([leaks.with_shuffles(leak, made_up(**shape), 0, n) for n in range(1, 6)]).mean()
+    assert means["honest"] < 0.6 < 0.65 < means["leaky"]

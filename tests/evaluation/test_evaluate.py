@@ -1,0 +1,174 @@
+import numpy as np
+import pandas as pd
+import pytest
+from sklearn import metrics
+from sklearn.ensemble import RandomForestClassifier
+from sklearn.model_selection import GridSearchCV, cross_val_predict
+
+import vgpd
+from vgpd.audit.baselines import headline
+from vgpd.audit.coverage import trial
+from vgpd.evaluation import scores, splits
+from vgpd.evaluation.classifiers import CLASSIFIERS
+from vgpd.evaluation.differences import kruskal_wallis
+from vgpd.evaluation.regression import regress
+from vgpd.explanation import explain, importance
+from vgpd.features.storing import read_feature_table
+from vgpd.paths import book_dir
+
+pytestmark = pytest.mark.filterwarnings("ignore:only . people")
+COMMITTED = sorted((book_dir() / "data" / "features").glob("*.csv"))
+
+
+def uar(result):
+    return result.summary().at["uar", "score"]
+
+
+@pytest.mark.parametrize("people", [4, 13])
+def test_nobody_is_on_both_sides_of_any_split(made_up, people):
+    table = made_up(people=people, visits=2)
+    y, who = table["stage"].to_numpy(str), table["participant_id"].to_numpy(str)
+    every = [*splits.folds_by_person(y, who), *splits.inner_folds(y, who)]
+    every += splits.leave_groups_out(np.arange(len(y)) % 3, who)
+    every += splits.holdouts_by_person(y, who) if people > 4 else []
+    for train, test in every:
+        assert len(train) and len(test)
+        assert not set(who[train]) & set(who[test])
+
+
+def test_recognising_a_person_earns_nothing(made_up):
+    assert np.mean([uar(vgpd.evaluate(made_up(30, visits=4, seed=s))) for s in range(4)]) < 0.62
+
+
+def test_selection_happens_inside_the_fold(made_up):
+    assert np.mean([uar(vgpd.evaluate(made_up(features=400, seed=s), k_best=5)) for s in range(4)]) < 0.62
+
+
+def test_only_features_reach_the_model(made_up):
+    table = made_up()
+    told = table.assign(updrs3=(table["stage"] == "severe") * 50, age=table["stage"].str.len())
+    assert vgpd.evaluate(told).predictions.equals(vgpd.evaluate(table).predictions)
+
+
+def test_the_headline_equals_scikit_learn(made_up):
+    result = vgpd.evaluate(made_up(signal=1.5))
+    X, y, found = result.problem.X, result.problem.y, result.predictions
+    assert found["participant_id"].value_counts().tolist() == [10] * 24
+    forest = RandomForestClassifier(100, random_state=0)
+    expected = cross_val_predict(forest, X, y, cv=result.splits[:5], method="predict_proba")
+    first = found[found["split"] < 5].sort_values("participant_id")
+    assert np.array_equal(first[["p_low", "p_severe"]], expected)
+    true, predicted = found["true"], found["predicted"]
+    assert result.summary()["score"].tolist() == pytest.approx(
+        [
+            metrics.balanced_accuracy_score(true, predicted),
+            metrics.accuracy_score(true, predicted),
+            metrics.f1_score(true, predicted, average="macro"),
+            metrics.roc_auc_score(true == "severe", found["p_severe"]),
+        ]
+    )
+
+
+def test_each_person_counts_once():
+    rows = [("a", "low", "low")] * 9 + [("b", "low", "severe"), ("c", "severe", "severe")]
+    found = pd.DataFrame(rows, columns=["participant_id", "true", "predicted"])
+    assert scores.score(found.assign(p_low=0.5, p_severe=0.5))["uar"] == pytest.approx(0.75)
+
+
+def test_a_shuffle_moves_whole_people():
+    people, y = np.array(list("aabbbcdd")), np.array(list("xxyyyxyy"))
+    seen = {"".join(splits.shuffle_people(y, people, np.random.default_rng(s))) for s in range(60)}
+    assert len(seen) == 6
+    assert all(len({*s[:2]}) == len({*s[2:5]}) == len({*s[6:]}) == 1 for s in seen)
+
+
+@pytest.mark.parametrize("path", COMMITTED, ids=lambda path: path.stem)
+def test_shuffled_labels_land_at_chance(path):
+    table = read_feature_table(path)
+    label, people = table.attrs["label"], table["participant_id"].to_numpy(str)
+    found = []
+    for seed in range(12):
+        shuffled = splits.shuffle_people(table[label].to_numpy(str), people, np.random.default_rng(seed))
+        found.append(scores.score(headline(table.assign(**{label: shuffled}), label, 0, 1))["uar"])
+    assert np.mean(found) == pytest.approx(1 / table[label].nunique(), abs=0.08)
+
+
+def test_the_permutation_test_tells_signal_from_noise(made_up):
+    assert vgpd.evaluate(made_up(signal=4)).permutation_test(19).p_value == 0.05
+    assert vgpd.evaluate(made_up()).permutation_test(19).p_value > 0.05
+
+
+def test_the_interval_covers_chance_when_there_is_no_signal():
+    ends = np.array([trial(0, np.random.default_rng([9, n]))[1:3] for n in range(12)])
+    assert np.sum((ends[:, 0] <= 1 / 3) & (ends[:, 1] >= 1 / 3)) >= 11
+    assert np.ptp(ends, axis=1).mean() < 0.4
+
+
+def test_a_paired_difference_needs_the_same_splits(made_up):
+    first, second = (vgpd.evaluate(made_up(), seed=seed).predictions for seed in (0, 1))
+    assert scores.paired_difference(first, first) == (0, 0, 0)
+    with pytest.raises(vgpd.VgpdError, match="same people"):
+        scores.paired_difference(first, second)
+
+
+@pytest.mark.parametrize("model", CLASSIFIERS)
+def test_every_model_learns_under_the_papers_protocol(made_up, model):
+    table = made_up(30, signal=8, features=1, classes=("low", "intermediate", "severe"))
+    assert uar(vgpd.evaluate(table, model=model, protocol="paper", profile="quick")) > 0.85
+
+
+def test_the_papers_search_sees_only_training_people(made_up):
+    grid = {"max_depth": [1, 3], "n_estimators": [3, 9]}
+    result = vgpd.evaluate(made_up(signal=1), protocol="paper", grid=grid)
+    train, problem = result.splits[0][0], result.problem
+    folds = splits.inner_folds(problem.y[train], problem.people[train])
+    plain = GridSearchCV(RandomForestClassifier(random_state=0), grid, cv=folds)
+    plain.fit(problem.X[train], problem.y[train])
+    assert result.searches[0] == {"parameters": plain.best_params_, "validation": pytest.approx(plain.best_score_)}
+
+
+def test_xgboost_with_a_grade_absent_from_training():
+    X, y = np.repeat([[0], [1], [3]], 9, axis=0), np.repeat([0, 2, 3.0], 9)
+    y[9:18] = 2.5
+    model = CLASSIFIERS["xgboost"].make(0).fit(X, y)
+    assert model.predict([[1], [3]]).tolist() == [2.5, 3]
+    assert model.classes_[model.predict_proba([[1]]).argmax()] == 2.5
+
+
+@pytest.mark.parametrize(
+    ("change", "cause"),
+    [
+        (lambda t: t.drop(columns="participant_id"), "participant_id"),
+        (lambda t: t.drop(columns="stage"), "no label"),
+        (lambda t: t.assign(stage="low"), "fewer than two"),
+        (lambda t: t.assign(stage=["severe"] + ["low"] * 23), "only one person"),
+        (lambda t: t.assign(**{"foot.c0.edges": np.nan}), "foot.c0.edges.*p000"),
+    ],
+)
+def test_an_unusable_table_is_refused(made_up, change, cause):
+    with pytest.raises(vgpd.VgpdError, match=cause):
+        vgpd.evaluate(change(made_up()))
+
+
+def test_shap_with_three_classes_and_three_features(made_up):
+    result = vgpd.evaluate(made_up(signal=5, features=3, classes=("severe", "low", "intermediate")))
+    explained = explain(result, splits=2)
+    totals = explained[0].base + explained[0].values.sum(axis=1)
+    np.testing.assert_allclose(totals, result.predictions.query("split == 0").filter(regex="^p_"), atol=1e-9)
+    assert importance(explained).index[0] == "foot.c0.edges"
+
+
+def test_kruskal_wallis_counts_a_person_once(made_up):
+    from scipy.stats import kruskal
+
+    table = made_up(signal=2, visits=3)
+    tests = kruskal_wallis(table, table["stage"])
+    groups = table.query("visit == '1'").groupby("stage")["foot.c0.edges"]
+    expected = kruskal(*(values for _, values in groups)).pvalue
+    assert tests.loc["foot.c0.edges", ["p", "p_holm"]].tolist() == pytest.approx([expected, 6 * expected])
+
+
+def test_regression_gains_only_with_a_signal(made_up):
+    table = made_up(40, features=2)
+    assert regress(table, 10 * table["foot.c0.edges"])["low"] > 0
+    assert regress(table, pd.Series(np.random.default_rng(5).normal(size=40)))["low"] < 0

@@ -1,0 +1,170 @@
+"""One clean sensor table, saved in the ways that people save it."""
+
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import vgpd
+from vgpd.readers import read_recording
+
+SAMPLES = pd.DataFrame(np.random.default_rng(0).normal(size=(60, 2)).round(4), columns=["acc_x", "gyr_y"])
+TIME = np.arange(60) / 50
+CLEAN = SAMPLES.assign(time=TIME)[["time", "acc_x", "gyr_y"]]
+TEXT = CLEAN.to_csv(index=False)
+HEADER, BODY = TEXT.split("\n", 1)
+
+
+def with_time(name, values):
+    return pd.concat([pd.Series(values, name=name), SAMPLES], axis=1).to_csv(index=False)
+
+
+ORDINARY = {
+    "commas": TEXT,
+    "semicolons": TEXT.replace(",", ";"),
+    "tabs": TEXT.replace(",", "\t"),
+    "spaces": TEXT.replace(",", " "),
+    "aligned": CLEAN.to_string(index=False),
+    "decimal commas": CLEAN.to_csv(index=False, sep=";", decimal=","),
+    "quoted decimal commas": CLEAN.to_csv(index=False, decimal=","),
+    "byte-order mark": TEXT.encode("utf-8-sig"),
+    "UTF-16": TEXT.replace(",", "\t").encode("utf-16"),
+    "UTF-16 without a mark": TEXT.encode("utf-16-le"),
+    "Latin-1": f"time (s),acc_x (m/s²),gyr_y (°/s)\n{BODY}".encode("latin-1"),
+    "Windows lines": TEXT.replace("\n", "\r\n"),
+    "old Mac lines": TEXT.replace("\n", "\r"),
+    "title": f"Walk of 3 May, left foot\n\n{TEXT}",
+    "comments": f"# device: 7\n# range, g: 6\n{TEXT}",
+    "units": f"{HEADER}\ns,g,deg/s\n{BODY}",
+    "blank rows": TEXT.replace("\n", "\n\n", 5) + ",,\n\n",
+    "capitals": f"TIME,Acc_X,GYR_Y\n{BODY}",
+    "spaces in names": f"Time [s], Acc X, Gyr Y\n{BODY}",
+    "trailing separators": TEXT.replace("\n", ",\n"),
+    "pandas index": CLEAN.to_csv(),
+    "milliseconds": with_time("time_ms", np.arange(60) * 20),
+    "Unix time": with_time("timestamp", 1.7e9 + TIME),
+    "timestamps": with_time("timestamp", pd.Timestamp("2024-05-31 23:59:59.5") + pd.to_timedelta(TIME, "s")),
+    "frame counter": CLEAN.assign(frame=range(1, 61)).to_csv(index=False),
+    "annotation": CLEAN.assign(**{"Freezing event [flag]": [0, 1] * 30}).to_csv(index=False),
+}
+
+
+@pytest.fixture
+def read(tmp_path):
+    def save_and_read(content, name="walk.csv", **options):
+        (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
+        return read_recording(tmp_path / name, **options)
+
+    return save_and_read
+
+
+def assert_clean(recording):
+    pd.testing.assert_frame_equal(recording.samples, SAMPLES, check_exact=True)
+    assert recording.sampling_rate_hz == 50
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("variant", ORDINARY)
+def test_an_ordinary_variant_equals_the_clean_file(read, variant):
+    assert_clean(read(ORDINARY[variant]))
+
+
+def test_xlsx(tmp_path):
+    CLEAN.to_excel(tmp_path / "walk.xlsx", index=False, startrow=2)
+    assert_clean(read_recording(tmp_path / "walk.xlsx"))
+
+
+def test_no_header(read):
+    assert np.array_equal(read(BODY).samples, SAMPLES)
+    assert_clean(read(BODY, channels="time,acc_x,gyr_y"))
+
+
+def test_a_frame_counter_is_no_channel(read):
+    assert_clean(read(with_time("sample", range(60)), sampling_rate_hz=50))
+
+
+def test_two_header_rows_name_the_sensor_and_the_axis(read):
+    text = f"sensor,left_sensor,right_sensor\naxis,acc_x,acc_x\n{SAMPLES.to_csv(header=False)}"
+    assert list(read(text).samples) == ["left_sensor_acc_x", "right_sensor_acc_x"]
+    assert read(text, channels="right_sensor").samples["acc_x"].equals(SAMPLES["gyr_y"])
+
+
+def test_a_rate_survives_times_rounded_to_milliseconds(read):
+    table = pd.DataFrame({"time": (np.arange(3000) / 102.4).round(3), "x": np.sin(np.arange(3000))})
+    assert read(table.to_csv(index=False)).sampling_rate_hz == 102.4
+
+
+def test_start_and_end_are_half_open(read):
+    assert read(TEXT, start_s=0.2, end_s=0.4).samples["acc_x"].tolist() == SAMPLES["acc_x"][10:20].tolist()
+
+
+@pytest.mark.parametrize("table", [CLEAN.drop(index=30), CLEAN.assign(acc_x=CLEAN["acc_x"].drop(index=30))])
+def test_a_short_gap_is_filled_with_a_warning(read, table):
+    with pytest.warns(vgpd.VgpdWarning, match="line 32.*1 of 60 samples are missing"):
+        found = read(table.to_csv(index=False)).samples["acc_x"]
+    assert found[30] == pytest.approx(SAMPLES["acc_x"][[29, 31]].mean())
+
+
+@pytest.mark.filterwarnings("ignore::vgpd.VgpdWarning")
+def test_a_long_gap_needs_a_decision(read):
+    text = CLEAN.drop(index=range(20, 35)).to_csv(index=False)
+    with pytest.raises(vgpd.VgpdError, match="--gaps"):
+        read(text)
+    assert [len(read(text, gaps=rule).samples) for rule in ("fill", "join")] == [60, 45]
+
+
+def test_an_ambiguous_decimal_mark_needs_a_decision(read):
+    text = "x;y\n1,234;2,500\n3,100;4,250\n5,000;6,125\n"
+    assert read(text, decimal="comma").samples["x"].tolist() == [1.234, 3.1, 5]
+    assert read(text, decimal="point").samples["x"].tolist() == [1234, 3100, 5000]
+    with pytest.raises(vgpd.VgpdError, match="--decimal"):
+        read('x,y\n"1,234",500\n900,"4,250"\n"5,000",125\n')
+
+
+@pytest.mark.parametrize(
+    ("content", "options", "cause"),
+    [
+        ("", {}, "empty"),
+        (HEADER, {}, "no "),
+        (b"\x89PNG\r\n\x1a\n" + bytes(range(256)), {}, ""),
+        (b"PK\x03\x04" + bytes(40), {}, ""),
+        (TEXT.replace(str(SAMPLES["acc_x"][7]), "oops"), {}, "line 9"),
+        (TEXT[: TEXT.rindex(",")], {}, "line 61"),
+        (CLEAN.iloc[[*range(30, 60), *range(30)]].to_csv(index=False), {}, "backwards"),
+        (TEXT, {"sampling_rate_hz": 100}, "50 Hz.*--rate"),
+        (TEXT, {"channels": "mag_z"}, "acc_x, gyr_y"),
+    ],
+    ids=["empty", "header", "image", "zip", "text", "cut", "order", "rate", "channel"],
+)
+def test_a_bad_file_is_named_with_the_cause(read, content, options, cause):
+    with pytest.raises(vgpd.VgpdError, match=f"walk.csv.*{cause}"):
+        read(content, **options)
+
+
+def test_egait_with_its_calibration(read, tmp_path):
+    counts = np.array([[2400, 2000, 1500, 1900, 2100, 2000]] * 3, "<u2") + np.arange(3, dtype="<u2")[:, None]
+    (tmp_path / "A917.csv").write_text("2400,2500,2600\n1600,1500,1400\n1800,1900,2100\n")
+    recording = read(counts.tobytes(), "left.dat", calibration=tmp_path / "A917.csv")
+    expected = [1, 0, -5 / 6, 200 / 2.731, 100 / 2.731, 100 / 2.731]
+    assert recording.samples.iloc[0].tolist() == pytest.approx(expected)
+    assert recording.sampling_rate_hz == 102.4
+    with pytest.raises(vgpd.VgpdError, match="cut off"):
+        read(counts.tobytes()[:-2], "left.dat")
+
+
+def test_pen_files(read):
+    rows = [(200 + i * i, 300 - i, 0, 500 + i, 900, 1000 + 7 * i, i // 10) for i in range(20)]
+    spiral = read("\n".join(";".join(map(str, row)) for row in rows), "a.txt", part=1)
+    assert list(spiral.samples) == ["x", "y", "z", "pressure", "grip_angle"]
+    assert spiral.samples["pressure"].tolist() == list(range(510, 520))
+    svc = read("20\n" + "\n".join(f"{x} {y} {t} 1 30 60 {p}" for x, y, _, p, _, t, _ in rows), "a.svc")
+    assert svc.samples["x"].tolist() == [row[0] for row in rows]
+    assert svc.sampling_rate_hz == pytest.approx(1000 / 7, rel=1e-3)
+
+
+def test_bids_motion(read, tmp_path):
+    stem = "sub-01_task-walk_tracksys-imu_"
+    (tmp_path / f"{stem}channels.tsv").write_text("name\ttype\tunits\nacc_x\tACCEL\tg\ngyr_y\tGYRO\tdeg/s\n")
+    (tmp_path / f"{stem}motion.json").write_text(json.dumps({"SamplingFrequency": 50}))
+    assert_clean(read(SAMPLES.to_csv(sep="\t", header=False, index=False), f"{stem}motion.tsv"))

@@ -1,0 +1,100 @@
+"""SharedGridSearchCV must give GridSearchCV's answers exactly."""
+
+import numpy as np
+import pytest
+from sklearn.base import clone
+from sklearn.datasets import make_classification
+from sklearn.ensemble import AdaBoostClassifier, RandomForestClassifier
+from sklearn.exceptions import FitFailedWarning
+from sklearn.feature_selection import SelectKBest
+from sklearn.linear_model import Ridge
+from sklearn.model_selection import GridSearchCV, GroupKFold, ParameterGrid
+from sklearn.neighbors import KNeighborsClassifier
+from sklearn.pipeline import Pipeline
+from sklearn.preprocessing import StandardScaler
+from sklearn.tree import DecisionTreeClassifier
+from xgboost import XGBClassifier
+
+from vgpd import SharedGridSearchCV
+from vgpd.evaluation.classifiers import CLASSIFIERS
+from vgpd.evaluation.problem import pose
+from vgpd.search.forest import forest_probabilities, grid_probabilities
+
+X, Y = make_classification(45, 8, n_informative=4, n_classes=3, flip_y=0.2, random_state=0)
+X = X.round(1)  # With ties.
+FOREST = RandomForestClassifier(random_state=0)
+TREES = {"criterion": ["gini", "entropy"], "max_depth": [1, 3, None], "min_samples_leaf": [1, 4]}
+BOOSTING = {"n_estimators": [1, 3, 6], "max_depth": [1, 2, 6], "learning_rate": [0.1, 0.5]}
+NEIGHBOURS = {"n_neighbors": [1, 4, 20], "metric": ["euclidean", "manhattan"]}
+CASES = {
+    "forest": (FOREST, TREES | {"n_estimators": [1, 4]}),
+    "forest, other options": (FOREST, {"n_estimators": [3], "bootstrap": [True, False], "class_weight": [None, "balanced"], "max_features": [0.5, 2]}),
+    "tree": (DecisionTreeClassifier(random_state=1), TREES | {"max_features": ["sqrt", None]}),
+    "our tree": (CLASSIFIERS["tree"].make(0), TREES),
+    "AdaBoost": (AdaBoostClassifier(random_state=0), {"n_estimators": [1, 3, 8], "learning_rate": [0.5, 1]}),
+    "our AdaBoost": (CLASSIFIERS["adaboost"].make(0), {"n_estimators": [1, 5, 10]}),
+    "XGBoost": (XGBClassifier(n_jobs=1), BOOSTING),
+    "our XGBoost": (CLASSIFIERS["xgboost"].make(0), BOOSTING),
+    "neighbours": (KNeighborsClassifier(), NEIGHBOURS),
+    "our neighbours": (CLASSIFIERS["knn"].make(0), NEIGHBOURS),
+    "nothing shared": (CLASSIFIERS["svm"].make(0), {"C": [0.1, 10]}),
+}
+
+
+def assert_same(estimator, grid, X=X, y=Y, fit=None, **options):
+    ours, theirs = (
+        search(estimator, grid, **{"cv": 3} | options).fit(X, y, **fit or {})
+        for search in (SharedGridSearchCV, GridSearchCV)
+    )
+    assert ours.cv_results_.keys() == theirs.cv_results_.keys()
+    for name, expected in theirs.cv_results_.items():
+        if "_test_" in name or "_train_" in name:
+            np.testing.assert_array_equal(ours.cv_results_[name], expected, err_msg=name)
+    assert ours.best_params_ == theirs.best_params_
+    np.testing.assert_array_equal(ours.predict(X), theirs.predict(X))
+    return ours
+
+
+@pytest.mark.parametrize("case", CASES)
+def test_every_shared_estimator(case):
+    assert_same(*CASES[case], scoring=["accuracy", "neg_log_loss"], refit="accuracy")
+
+
+def test_the_papers_forest_grid_with_its_ties(turning):
+    problem, forest = pose(turning), CLASSIFIERS["forest"]
+    assert len(ParameterGrid(forest.grid)) == 630
+    split = [(np.arange(28), np.arange(28, 35))]
+    found = assert_same(forest.make(0), forest.grid, problem.X, problem.y, cv=split)
+    assert (found.cv_results_["rank_test_score"] == 1).sum() > 1
+
+
+def test_a_pipeline_with_groups_and_weights():
+    steps = Pipeline([("scale", StandardScaler()), ("select", SelectKBest()), ("model", FOREST)])
+    grid = {"select__k": [2, 5], "scale": [StandardScaler(), "passthrough"], "model__n_estimators": [2, 5]}
+    fit = {"groups": np.arange(45) // 3, "model__sample_weight": 1 + np.arange(45) % 3}
+    assert_same(steps, grid, fit=fit, cv=GroupKFold(3), return_train_score=True)
+
+
+def test_a_regressor_and_a_scorer_that_inspects_the_model():
+    assert_same(Ridge(), {"alpha": [0.1, 100]}, y=X[:, 0] + Y)
+    assert_same(FOREST, {"n_estimators": [2, 3]}, scoring=lambda model, *_: len(model.estimators_))
+
+
+@pytest.mark.filterwarnings("ignore:One or more of the test scores")
+def test_a_candidate_that_fails():
+    with pytest.warns(FitFailedWarning):
+        assert_same(FOREST, {"n_estimators": [2], "max_depth": [-1, 2]})
+
+
+@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.filterwarnings("error::vgpd.VgpdWarning")
+def test_the_compiled_forest_equals_scikit_learns_bit_for_bit(seed):
+    rng = np.random.default_rng(seed)
+    rows = rng.integers(20, 200)
+    data, y = rng.normal(size=(rows + 20, rng.integers(1, 30))).round(seed % 3 * 2), rng.integers(0, 3, rows)
+    weights = rng.uniform(0.1, 2, rows) if seed % 2 else None
+    forest = RandomForestClassifier(8, criterion=("gini", "entropy")[seed // 6], random_state=seed)
+    parts = data[:rows], y, data[rows:]
+    assert grid_probabilities(forest, [{}], *parts, weights)[0] is not None
+    expected = clone(forest).fit(*parts[:2], sample_weight=weights).predict_proba(parts[2])
+    assert np.array_equal(forest_probabilities(forest, *parts, sample_weight=weights), expected)

@@ -1,0 +1,80 @@
+import json
+import shutil
+
+import pytest
+
+import vgpd
+from vgpd import store
+from vgpd.evaluation import tuning
+from vgpd.features.storing import read_feature_table
+from vgpd.paths import book_dir
+
+GRID = {"max_depth": [1, 2], "n_estimators": [3]}
+
+
+@pytest.fixture
+def searches(tmp_path, monkeypatch):
+    """The grid searches that were really run, with a store and a cache of this test's own."""
+    ran, original = [], tuning.SharedGridSearchCV
+    monkeypatch.setattr(tuning, "SharedGridSearchCV", lambda *a, **k: ran.append(a) or original(*a, **k))
+    monkeypatch.setattr(store, "results_dir", lambda: tmp_path / "used" / "computed")
+    monkeypatch.setenv(store.USED_VARIABLE, str(tmp_path / "used"))
+    monkeypatch.setenv("VGPD_CACHE", str(tmp_path / "cache"))
+    return ran
+
+
+def test_only_the_very_same_search_is_served(made_up, searches, tmp_path):
+    def runs(table, **changes):
+        shutil.rmtree(tmp_path / "cache", ignore_errors=True)
+        searches.clear()
+        vgpd.evaluate(table, **{"protocol": "paper", "grid": GRID} | changes)
+        return len(searches)
+
+    table, first = made_up(), "foot.c0.edges"
+    assert [runs(table), runs(table)] == [10, 0]
+    assert runs(table.assign(**{first: table[first] * (1 + 1e-15)})) == 0
+    assert runs(table, grid=GRID | {"n_estimators": [4]}) == 10
+    assert runs(table, seed=1) == 10
+    assert runs(table, scaling="standard") == 10
+    assert runs(table, fresh=True) == 10
+    assert runs(table.assign(**{first: table[first].where(table.index != 3, 0.5)})) == 10
+    assert runs(table.assign(stage=table["stage"][::-1].to_numpy())) == 10
+
+
+def test_an_interrupted_result_resumes(searches):
+    done = []
+
+    def compute(step):
+        if len(done) == 2:
+            done.append(None)
+            raise KeyboardInterrupt
+        done.append(step)
+        return step * step
+
+    with pytest.raises(KeyboardInterrupt):
+        store.remember("squares", [], compute, range(4))
+    assert store.remember("squares", [], compute, range(4)) == [0, 1, 4, 9]
+    assert done == [0, 1, None, 2, 3]
+    (record,) = (json.loads(path.read_text()) for path in store.results_dir().iterdir())
+    assert {"command", "versions", "hardware", "seconds"} <= set(record)
+
+
+def test_a_stale_key_fails_where_results_are_required(searches, monkeypatch):
+    monkeypatch.setenv(store.STORED_VARIABLE, "require")
+    with pytest.raises(vgpd.VgpdError, match="stale"):
+        store.remember("squares", [], abs)
+
+
+@pytest.mark.parametrize("model", ["forest", "tree", "knn"])
+def test_a_committed_search_is_what_the_code_computes(model, monkeypatch):
+    table = read_feature_table(book_dir() / "data" / "features" / "turning.csv")
+    monkeypatch.setenv(store.STORED_VARIABLE, "require")
+    stored, fresh = (vgpd.evaluate(table, model=model, protocol="paper", fresh=f) for f in (False, True))
+    assert stored.searches == fresh.searches
+
+
+def test_the_committed_permutations_are_what_the_code_computes(turning, monkeypatch):
+    monkeypatch.setenv(store.STORED_VARIABLE, "require")
+    result = vgpd.evaluate(turning)
+    stored, fresh = result.permutation_test(), result.permutation_test(10, fresh=True)
+    assert [stored.observed, *stored.null[:10]] == [fresh.observed, *fresh.null]
