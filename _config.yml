@@ -14,8 +14,12 @@ parse:
   myst_enable_extensions: [colon_fence, deflist, dollarmath]
 
 sphinx:
-  extra_extensions: [sphinx-mathjax-offline, vgpd.book.rendering]
+  extra_extensions:
+    [sphinx-mathjax-offline, sphinx.ext.autodoc, sphinx.ext.napoleon, vgpd.book.rendering]
   config:
+    autodoc_typehints: none
+    napoleon_use_ivar: true
+    default_role: literal
     bibtex_reference_style: author_year
     nb_code_prompt_show: "Show the code"
     nb_code_prompt_hide: "Hide the code"

@@ -29,8 +29,14 @@ parts:
       - file: chapters/speech
       - file: chapters/handwriting
       - file: chapters/verdict
+  - caption: Rival systems
+    numbered: 1
+    chapters:
+      - file: chapters/cnn-gru-gnn
+      - file: chapters/emd-cnn-lstm
   - caption: Reference
     chapters:
       - file: chapters/readings
       - file: chapters/speed
+      - file: chapters/api
       - file: chapters/references

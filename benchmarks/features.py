@@ -63,7 +63,9 @@ def race(name: str, signal: np.ndarray, networkx_most: int) -> dict[str, Any]:
             row[peer], theirs = best_time(partial(features, signal))
             worst = max(worst, np.max(np.abs(theirs - ours) / np.maximum(1, np.abs(ours))))
     print(f"{name}: {seconds * 1000:.1f} ms, off by {worst:.0e}", file=sys.stderr)
-    return {key: float(f"{v:.4g}") if key in ("vgpd", *PEERS) else v for key, v in row.items()} | {"off": float(f"{worst:.1g}")}
+    return {key: float(f"{v:.4g}") if key in ("vgpd", *PEERS) else v for key, v in row.items()} | {
+        "off": float(f"{worst:.1g}")
+    }
 
 
 def main() -> int:
@@ -77,7 +79,10 @@ def main() -> int:
     for features in (feature_values, *PEERS.values()):  # Loading and compiling are not timed.
         features(made_up_signals()["noise"][:100])
     signals = real | made_up_signals()
-    rows = {name: race(name, s, args.networkx_most) | {"real": name in real} for name, s in signals.items()}
+    rows = {
+        name: race(name, s, args.networkx_most) | {"real": name in real}
+        for name, s in signals.items()
+    }
     longest = max(real.values(), key=len)
     lengths = {n: race(f"{n} samples", longest[:n], args.networkx_most) for n in (240, 960, 3840)}
     lengths[len(longest)] = next(row for row in rows.values() if row["samples"] == len(longest))
@@ -86,7 +91,11 @@ def main() -> int:
     ratios = table[list(PEERS)].div(table["vgpd"], axis=0)
     ratios.loc["geometric mean, real"] = np.exp(np.log(ratios[table["real"]]).mean())
     print("How many times faster vgpd is:")
-    print(pd.concat([table["samples"], ratios], axis=1).to_string(float_format="{:.0f}".format, na_rep=""))
+    print(
+        pd.concat([table["samples"], ratios], axis=1).to_string(
+            float_format="{:.0f}".format, na_rep=""
+        )
+    )
     if (worst := max(row["off"] for row in [*rows.values(), *lengths.values()])) > AGREEMENT:
         sys.exit(f"error: a peer's values differ from ours by {worst:.0e}")
     print(f"Every peer's values agree with ours to {worst:.0e}.")

@@ -51,7 +51,9 @@ def with_networkit(signal: np.ndarray) -> np.ndarray:
     betweenness = np.array(nk.centrality.Betweenness(graph).run().scores()) / 2
     diameter = nk.distance.Diameter(graph, nk.distance.DiameterAlgo.EXACT).run().getDiameter()[0]
     clustering = np.mean(nk.centrality.LocalClusteringCoefficient(graph).run().scores())
-    return _features([graph.degree(i) for i in range(len(signal))], betweenness, diameter, clustering)
+    return _features(
+        [graph.degree(i) for i in range(len(signal))], betweenness, diameter, clustering
+    )
 
 
 def with_rustworkx(signal: np.ndarray) -> np.ndarray:
@@ -64,7 +66,9 @@ def with_rustworkx(signal: np.ndarray) -> np.ndarray:
     diameter = rx.distance_matrix(graph, parallel_threshold=alone).max()
     # It has no local clustering.
     near = [set(graph.neighbors(i)) for i in range(len(signal))]
-    shares = [sum(len(own & near[j]) for j in own) / max(1, len(own) * (len(own) - 1)) for own in near]
+    shares = [
+        sum(len(own & near[j]) for j in own) / max(1, len(own) * (len(own) - 1)) for own in near
+    ]
     return _features([len(own) for own in near], betweenness, diameter, float(np.mean(shares)))
 
 

@@ -33,4 +33,6 @@ def best_time(work: Callable[[], Any], budget_s: float = 0.5) -> tuple[float, An
 
 def publish(name: str, outcome: dict[str, Any]) -> None:
     record = {"command": f"python -m benchmarks.{name} --publish", **provenance(), **outcome}
-    write_text(book_dir() / "data" / "benchmarks" / f"{name}.json", json.dumps(record, indent=1) + "\n")
+    write_text(
+        book_dir() / "data" / "benchmarks" / f"{name}.json", json.dumps(record, indent=1) + "\n"
+    )

@@ -30,7 +30,10 @@ RUNS = {
 def write_cohort(folder: Path, recordings: int, minutes: int) -> None:
     """Six channels of simulated walking, with noise so that no two windows are the same."""
     simulated = vgpd.load_cohort("simulated")
-    walks = [simulated.load(row).samples for row in simulated.recordings.query("source != 'speech'").to_dict("records")]
+    walks = [
+        simulated.load(row).samples
+        for row in simulated.recordings.query("source != 'speech'").to_dict("records")
+    ]
     pool, length = pd.concat(walks, ignore_index=True), round(minutes * 60 * RATE_HZ)
     rng = np.random.default_rng(0)
     folder.mkdir()
@@ -41,7 +44,9 @@ def write_cohort(folder: Path, recordings: int, minutes: int) -> None:
     people = pd.DataFrame({"participant_id": range(recordings)})
     people.to_csv(folder / "participants.csv", index=False)
     paths = people["participant_id"].astype(str) + ".csv"
-    people.assign(source="foot", path=paths, sampling_rate_hz=RATE_HZ).to_csv(folder / "recordings.csv", index=False)
+    people.assign(source="foot", path=paths, sampling_rate_hz=RATE_HZ).to_csv(
+        folder / "recordings.csv", index=False
+    )
 
 
 def measure(cohort: Path, cores: int) -> dict[str, float]:
@@ -49,7 +54,11 @@ def measure(cohort: Path, cores: int) -> dict[str, float]:
     with tempfile.TemporaryDirectory() as cache:
         command = [sys.executable, "-m", "vgpd", "features", str(cohort), "--window", str(WINDOW_S)]
         start = time.perf_counter()
-        run = subprocess.Popen([*command, "--jobs", str(cores)], stdout=subprocess.DEVNULL, env=os.environ | {"VGPD_CACHE": cache})
+        run = subprocess.Popen(
+            [*command, "--jobs", str(cores)],
+            stdout=subprocess.DEVNULL,
+            env=os.environ | {"VGPD_CACHE": cache},
+        )
         _, status, usage = os.wait4(run.pid, 0)
     if status:
         sys.exit("error: vgpd features failed")
@@ -65,11 +74,18 @@ def main() -> int:
         for name, (recordings, minutes, cores) in RUNS.items():
             if not (cohort := Path(scratch) / f"{recordings}x{minutes}").exists():
                 write_cohort(cohort, recordings, minutes)
-            rows[name] = {"recordings": recordings, "minutes": minutes, "cores": cores, **measure(cohort, cores)}
+            rows[name] = {
+                "recordings": recordings,
+                "minutes": minutes,
+                "cores": cores,
+                **measure(cohort, cores),
+            }
     table = pd.DataFrame.from_dict(rows, orient="index")
     base, more, longer, shared = table["seconds"]
     print(table.to_string())
-    print(f"Ten times the recordings: {more / base:.1f} times the time. The length: {longer / base:.1f}.")
+    print(
+        f"Ten times the recordings: {more / base:.1f} times the time. The length: {longer / base:.1f}."
+    )
     print(f"Two cores: {more / shared:.2f} times as fast as one.")
     if args.publish:
         publish("scale", {"window_s": WINDOW_S, "runs": rows})

@@ -42,7 +42,9 @@ def describe(values):
 
 def graph_features(graph, normalized=False):
     """The 13 features of a networkx graph."""
-    distances = [d for _, row in nx.all_pairs_shortest_path_length(graph) for d in row.values() if d]
+    distances = [
+        d for _, row in nx.all_pairs_shortest_path_length(graph) for d in row.values() if d
+    ]
     degrees = nx.degree_centrality(graph) if normalized else dict(graph.degree)
     return np.array(
         [

@@ -16,7 +16,9 @@ GRID = {"max_depth": [1, 2], "n_estimators": [3]}
 def searches(tmp_path, monkeypatch):
     """The grid searches that were really run, with a store and a cache of this test's own."""
     ran, original = [], tuning.SharedGridSearchCV
-    monkeypatch.setattr(tuning, "SharedGridSearchCV", lambda *a, **k: ran.append(a) or original(*a, **k))
+    monkeypatch.setattr(
+        tuning, "SharedGridSearchCV", lambda *a, **k: ran.append(a) or original(*a, **k)
+    )
     monkeypatch.setattr(store, "results_dir", lambda: tmp_path / "used" / "computed")
     monkeypatch.setenv(store.USED_VARIABLE, str(tmp_path / "used"))
     monkeypatch.setenv("VGPD_CACHE", str(tmp_path / "cache"))
@@ -69,7 +71,9 @@ def test_a_stale_key_fails_where_results_are_required(searches, monkeypatch):
 def test_a_committed_search_is_what_the_code_computes(model, monkeypatch):
     table = read_feature_table(book_dir() / "data" / "features" / "turning.csv")
     monkeypatch.setenv(store.STORED_VARIABLE, "require")
-    stored, fresh = (vgpd.evaluate(table, model=model, protocol="paper", fresh=f) for f in (False, True))
+    stored, fresh = (
+        vgpd.evaluate(table, model=model, protocol="paper", fresh=f) for f in (False, True)
+    )
     assert stored.searches == fresh.searches
 
 

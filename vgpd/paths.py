@@ -10,7 +10,7 @@ _PACKAGE = Path(__file__).resolve().parent
 
 def in_checkout() -> bool:
     """Whether vgpd runs from a clone of its repository, and not from an installed wheel."""
-    return not (_PACKAGE / "_book").is_dir()
+    return (_PACKAGE.parent / "chapters").is_dir() and not (_PACKAGE / "_book").is_dir()
 
 
 def book_dir() -> Path:

@@ -57,7 +57,7 @@ def remember(
         if done is None:
             start = time.perf_counter()
             value = json.loads(json.dumps(compute(step)))
-            done = {"value": value, "seconds": time.perf_counter() - start}
+            done = {"value": value, "seconds": max(time.perf_counter() - start, _trained(value))}
             cache.keep(folder, step_key, done)
         return done
 
@@ -88,6 +88,12 @@ def provenance() -> dict[str, Any]:
     names = (line.partition(":")[2].strip() for line in lines if line.startswith("model name"))
     processor = next(names, platform.processor() or platform.machine())
     return {"versions": versions, "hardware": f"{processor}, {os.cpu_count()} cores"}
+
+
+def _trained(value: Any) -> float:
+    """The time that a result's networks took, even if they now came from their checkpoints."""
+    runs = value.get("runs", []) if isinstance(value, dict) else []
+    return sum(run["train_s"] for run in runs)
 
 
 def _key(name: str, inputs: Any, steps: Sequence[Any]) -> str:

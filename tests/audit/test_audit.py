@@ -39,10 +39,17 @@ def where_severe(change):
 
 
 PLANTED = {
-    "age and sex": lambda: replace(CLEAN, participants=CLEAN.participants.assign(age=CLEAN.participants["age"] + 35 * IS_SEVERE)),
-    "site or batch": lambda: replace(CLEAN, participants=CLEAN.participants.assign(site=IS_SEVERE.map(str))),
+    "age and sex": lambda: replace(
+        CLEAN,
+        participants=CLEAN.participants.assign(age=CLEAN.participants["age"] + 35 * IS_SEVERE),
+    ),
+    "site or batch": lambda: replace(
+        CLEAN, participants=CLEAN.participants.assign(site=IS_SEVERE.map(str))
+    ),
     "sampling rate": lambda: where_severe(lambda x: (resample(x, 16000, 22050), 22050)),
-    "noise floor": lambda: where_severe(lambda x: (x + np.random.default_rng(0).normal(0, 0.02, len(x)), 16000)),
+    "noise floor": lambda: where_severe(
+        lambda x: (x + np.random.default_rng(0).normal(0, 0.02, len(x)), 16000)
+    ),
     "recording length": lambda: where_severe(lambda x: (x[:20000], 16000)),
     "signal amplitude": lambda: where_severe(lambda x: (x / 8, 16000)),
 }
@@ -88,7 +95,16 @@ def test_a_planted_copy_is_found(source, disguise):
 @pytest.mark.parametrize(
     ("name", "topics"),
     [
-        ("italian_voice", {"site or batch", "sampling rate", "low-frequency energy", "recording length", "noise floor"}),
+        (
+            "italian_voice",
+            {
+                "site or batch",
+                "sampling rate",
+                "low-frequency energy",
+                "recording length",
+                "noise floor",
+            },
+        ),
         ("vowels", {"age and sex"}),
         ("spirals", {"sampling rate", "signal offset"}),
     ],
@@ -99,7 +115,9 @@ def test_the_open_cohorts_known_confounds_are_found(real, name, topics):
 
 def test_the_open_cohorts_known_copies_are_found(real):
     def names(cohort):
-        return {tuple(f.split("/")[1][:-4] for f in pair["files"]) for pair in find_duplicates(cohort)}
+        return {
+            tuple(f.split("/")[1][:-4] for f in pair["files"]) for pair in find_duplicates(cohort)
+        }
 
     walks = real("gaitpdb")
     assert names(replace(walks, recordings=walks.recordings.query("source == 'left_foot'"))) == {
@@ -121,5 +139,7 @@ def test_the_open_cohorts_known_copies_are_found(real):
     ],
 )
 def test_each_leak_flatters_null_data_and_its_twin_does_not(made_up, leak, shape):
-    means = pd.DataFrame([leaks.with_shuffles(leak, made_up(**shape), 0, n) for n in range(1, 6)]).mean()
+    means = pd.DataFrame(
+        [leaks.with_shuffles(leak, made_up(**shape), 0, n) for n in range(1, 6)]
+    ).mean()
     assert means["honest"] < 0.6 < 0.65 < means["leaky"]

@@ -105,7 +105,9 @@ def test_no_input_is_ever_overwritten(command, ten, example, tmp_path):
         ("run -p seed 1 --publish", "--publish"),
     ],
 )
-def test_bad_input_gives_one_clear_error_and_writes_nothing(command, ten, monkeypatch, arguments, cause):
+def test_bad_input_gives_one_clear_error_and_writes_nothing(
+    command, ten, monkeypatch, arguments, cause
+):
     monkeypatch.chdir(ten.parent)
     status, _, err = command(*arguments.split())
     assert (status, err.count("vgpd: error: "), cause in err) == (1, 1, True)

@@ -32,7 +32,9 @@ def test_stages_end_at_their_thresholds():
         PEOPLE.replace(",", "\t").encode("utf-16"),
         PEOPLE.replace(",", ";").replace(".", ",").replace("\n", "\r\n").encode(),
         f"Our patients, May\n\n{PEOPLE}\n,,,\n".encode(),
-        PEOPLE.replace("participant_id,updrs3,age,sex", "Participant ID, UPDRS-III, Age, Gender").encode(),
+        PEOPLE.replace(
+            "participant_id,updrs3,age,sex", "Participant ID, UPDRS-III, Age, Gender"
+        ).encode(),
         "xlsx",
     ],
 )

@@ -46,7 +46,11 @@ def drawing():
 
 
 def walk():
-    return pd.DataFrame(RNG.uniform(0, 500, (50, 18)), np.arange(50) / 100).to_csv(sep="\t", header=False).encode()
+    return (
+        pd.DataFrame(RNG.uniform(0, 500, (50, 18)), np.arange(50) / 100)
+        .to_csv(sep="\t", header=False)
+        .encode()
+    )
 
 
 SPIRALS = zipped({"hw/control/C_1.txt": drawing(), "hw/parkinson/P_1.txt": drawing()})
@@ -70,7 +74,9 @@ def test_turning(raw, tmp_path, command):
         return table.rename_axis("Frame #").to_csv(sep="\t")
 
     inner = zipped({f"SUB01_{number}.txt": trial() for number in ("1", "2", "standing")})
-    (tmp_path / "all.zip").write_bytes(zipped({"PDFEinfo.csv": info.encode("cp1252"), "IMU.zip": inner}))
+    (tmp_path / "all.zip").write_bytes(
+        zipped({"PDFEinfo.csv": info.encode("cp1252"), "IMU.zip": inner})
+    )
     assert command("data", "import", "turning", tmp_path / "all.zip").status == 0
     table = vgpd.feature_table(vgpd.load_cohort("turning"), visit="all", window_s=0)
     assert table["stage"].tolist() == ["low", "severe"]
@@ -89,7 +95,10 @@ def test_italian_voice_lets_no_name_out(raw, tmp_path, command):
     (tmp_path / "it.zip").write_bytes(zipped({f"{top}/{name}": sound() for name in files}))
     status, out, err = command("data", "import", "italian_voice", tmp_path / "it.zip")
     cohort = vgpd.load_cohort("italian_voice")
-    assert cohort.participants[["group", "sex", "age"]].to_numpy().tolist() == [["control", "F", 69], ["pd", "M", 67]]
+    assert cohort.participants[["group", "sex", "age"]].to_numpy().tolist() == [
+        ["control", "F", 69],
+        ["pd", "M", 67],
+    ]
     assert cohort.recordings[["task", "visit", "batch"]].to_numpy().tolist() == [
         ["vowel_a", "1", "day02"],
         ["pa", "1", "day01"],
@@ -157,7 +166,9 @@ def test_fetch_retries_a_cut_and_a_corrupt_download(publisher, command):
     assert vgpd.load_cohort("spirals").included()["task"].tolist() == ["static", "dynamic"] * 2
 
 
-@pytest.mark.parametrize(("answer", "cause"), [((SPIRALS,), "cut"), (SPIRALS[::-1], "checksum"), (None, "404")])
+@pytest.mark.parametrize(
+    ("answer", "cause"), [((SPIRALS,), "cut"), (SPIRALS[::-1], "checksum"), (None, "404")]
+)
 def test_fetch_gives_up_with_the_cause(publisher, command, raw, answer, cause):
     publisher("spirals", "archive", "/s.zip", {"/s.zip": [answer]}, SPIRALS)
     status, _, err = command("data", "fetch", "spirals")
@@ -168,29 +179,53 @@ def test_fetch_gives_up_with_the_cause(publisher, command, raw, answer, cause):
 def test_fetch_gaitpdb_merges_people_and_excludes_copies(publisher, command):
     names, copy = ["GaPt32", "JuPt20", "GaCo01", "GaPt01", "SiCo01"], walk()
     rows = [f"{name}\t{1 if 'Pt' in name else 2}\t1\t60\t2\t20\t1.1\t\t" for name in names]
-    files = {f"{name}_01.txt": copy if name.startswith(("GaCo", "GaPt0")) else walk() for name in names}
-    files["demographics.txt"] = "\n".join(["ID\tGroup\tGender\tAge\tHoehnYahr\tUPDRSM\tSpeed_01\t", *rows, "\t"]).encode()
-    sums = "\n".join(f"{hashlib.sha256(body).hexdigest()} {name}" for name, body in files.items()).encode()
+    files = {
+        f"{name}_01.txt": copy if name.startswith(("GaCo", "GaPt0")) else walk() for name in names
+    }
+    files["demographics.txt"] = "\n".join(
+        ["ID\tGroup\tGender\tAge\tHoehnYahr\tUPDRSM\tSpeed_01\t", *rows, "\t"]
+    ).encode()
+    sums = "\n".join(
+        f"{hashlib.sha256(body).hexdigest()} {name}" for name, body in files.items()
+    ).encode()
     served = {f"/g/{name}": [body] for name, body in (files | {"SUMS": sums}).items()}
     publisher("gaitpdb", "checksums", "/g/SUMS", served, sums)
     assert command("data", "fetch", "gaitpdb").status == 0
-    table = vgpd.feature_table(vgpd.load_cohort("gaitpdb"), visit="all", window_s=0, label="hoehn_yahr")
-    assert table.iloc[:, :3].to_numpy().tolist() == [["GaPt32", "1", "2"], ["GaPt32", "2", "2"], ["SiCo01", "1", "0"]]
+    table = vgpd.feature_table(
+        vgpd.load_cohort("gaitpdb"), visit="all", window_s=0, label="hoehn_yahr"
+    )
+    assert table.iloc[:, :3].to_numpy().tolist() == [
+        ["GaPt32", "1", "2"],
+        ["GaPt32", "2", "2"],
+        ["SiCo01", "1", "0"],
+    ]
 
 
 def test_fetch_vowels_from_figshare(publisher, command):
-    people = pd.DataFrame({"Sample ID": ["AH_1A_x", "AH_52-y"], "Label": ["HC", "PwPD"], "Age": 60, "Sex": "F"})
+    people = pd.DataFrame(
+        {"Sample ID": ["AH_1A_x", "AH_52-y"], "Label": ["HC", "PwPD"], "Age": 60, "Sex": "F"}
+    )
     people.to_excel(workbook := io.BytesIO(), index=False)
     files = {f"{n}.zip": zipped({f"{n}.wav": sound()}) for n in people["Sample ID"]}
     files["Demographics_age_sex.xlsx"] = workbook.getvalue()
     listing = [
-        {"name": name, "download_url": f"{publisher.url}/{name}", "computed_md5": hashlib.md5(body).hexdigest()}
+        {
+            "name": name,
+            "download_url": f"{publisher.url}/{name}",
+            "computed_md5": hashlib.md5(body).hexdigest(),
+        }
         for name, body in files.items()
     ]
-    served = {f"/{name}": [body] for name, body in (files | {"files": json.dumps(listing).encode()}).items()}
+    served = {
+        f"/{name}": [body]
+        for name, body in (files | {"files": json.dumps(listing).encode()}).items()
+    }
     publisher("vowels", "figshare", "/files", served)
     assert command("data", "fetch", "vowels").status == 0
-    assert vgpd.load_cohort("vowels").participants.iloc[:, :2].to_numpy().tolist() == [["1A", "control"], ["52", "pd"]]
+    assert vgpd.load_cohort("vowels").participants.iloc[:, :2].to_numpy().tolist() == [
+        ["1A", "control"],
+        ["52", "pd"],
+    ]
 
 
 def test_fetch_says_what_to_do_where_a_login_is_needed(raw, command):

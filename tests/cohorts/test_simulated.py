@@ -24,7 +24,9 @@ def test_a_seed_fixes_it():
 
 def test_with_no_effect_it_scores_at_chance():
     def uar(**options):
-        table = vgpd.feature_table(vgpd.load_cohort("simulated", **options), sources="speech,left_foot")
+        table = vgpd.feature_table(
+            vgpd.load_cohort("simulated", **options), sources="speech,left_foot"
+        )
         return vgpd.evaluate(table).summary().at["uar", "score"]
 
     assert abs(np.mean([uar(effect_size=0, seed=seed) for seed in range(3)]) - 1 / 3) < 0.12

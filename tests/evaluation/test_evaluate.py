@@ -41,7 +41,10 @@ def test_recognising_a_person_earns_nothing(made_up):
 
 
 def test_selection_happens_inside_the_fold(made_up):
-    assert np.mean([uar(vgpd.evaluate(made_up(features=400, seed=s), k_best=5)) for s in range(4)]) < 0.62
+    assert (
+        np.mean([uar(vgpd.evaluate(made_up(features=400, seed=s), k_best=5)) for s in range(4)])
+        < 0.62
+    )
 
 
 def test_only_features_reach_the_model(made_up):
@@ -88,7 +91,9 @@ def test_shuffled_labels_land_at_chance(path):
     label, people = table.attrs["label"], table["participant_id"].to_numpy(str)
     found = []
     for seed in range(12):
-        shuffled = splits.shuffle_people(table[label].to_numpy(str), people, np.random.default_rng(seed))
+        shuffled = splits.shuffle_people(
+            table[label].to_numpy(str), people, np.random.default_rng(seed)
+        )
         found.append(scores.score(headline(table.assign(**{label: shuffled}), label, 0, 1))["uar"])
     assert np.mean(found) == pytest.approx(1 / table[label].nunique(), abs=0.08)
 
@@ -124,7 +129,10 @@ def test_the_papers_search_sees_only_training_people(made_up):
     folds = splits.inner_folds(problem.y[train], problem.people[train])
     plain = GridSearchCV(RandomForestClassifier(random_state=0), grid, cv=folds)
     plain.fit(problem.X[train], problem.y[train])
-    assert result.searches[0] == {"parameters": plain.best_params_, "validation": pytest.approx(plain.best_score_)}
+    assert result.searches[0] == {
+        "parameters": plain.best_params_,
+        "validation": pytest.approx(plain.best_score_),
+    }
 
 
 def test_xgboost_with_a_grade_absent_from_training():
@@ -154,7 +162,9 @@ def test_shap_with_three_classes_and_three_features(made_up):
     result = vgpd.evaluate(made_up(signal=5, features=3, classes=("severe", "low", "intermediate")))
     explained = explain(result, splits=2)
     totals = explained[0].base + explained[0].values.sum(axis=1)
-    np.testing.assert_allclose(totals, result.predictions.query("split == 0").filter(regex="^p_"), atol=1e-9)
+    np.testing.assert_allclose(
+        totals, result.predictions.query("split == 0").filter(regex="^p_"), atol=1e-9
+    )
     assert importance(explained).index[0] == "foot.c0.edges"
 
 
@@ -165,7 +175,9 @@ def test_kruskal_wallis_counts_a_person_once(made_up):
     tests = kruskal_wallis(table, table["stage"])
     groups = table.query("visit == '1'").groupby("stage")["foot.c0.edges"]
     expected = kruskal(*(values for _, values in groups)).pvalue
-    assert tests.loc["foot.c0.edges", ["p", "p_holm"]].tolist() == pytest.approx([expected, 6 * expected])
+    assert tests.loc["foot.c0.edges", ["p", "p_holm"]].tolist() == pytest.approx(
+        [expected, 6 * expected]
+    )
 
 
 def test_regression_gains_only_with_a_signal(made_up):

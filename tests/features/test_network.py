@@ -8,9 +8,7 @@ import vgpd
 from tests.oracle import TEN_POINTS, exact_features
 from vgpd.features.network import node_measures
 
-NAMES = """nodes edges path_length diameter clustering
-degree_mean degree_median degree_skewness degree_kurtosis
-betweenness_mean betweenness_median betweenness_skewness betweenness_kurtosis""".split()
+NAMES = ["nodes", "edges", "path_length", "diameter", "clustering", "degree_mean", "degree_median", "degree_skewness", "degree_kurtosis", "betweenness_mean", "betweenness_median", "betweenness_skewness", "betweenness_kurtosis"]
 
 
 def assert_exact(signal, normalized=False):
@@ -69,7 +67,9 @@ def test_the_transformer_passes_the_checks_of_names():
 
 def test_the_transformer_in_a_pipeline():
     signals = np.random.default_rng(0).integers(0, 9, (5, 30))
-    steps = make_pipeline(vgpd.VisibilityFeatures(n_jobs=2), StandardScaler(with_mean=False, with_std=False))
+    steps = make_pipeline(
+        vgpd.VisibilityFeatures(n_jobs=2), StandardScaler(with_mean=False, with_std=False)
+    )
     table = steps.set_output(transform="pandas").fit_transform(signals)
     assert list(table) == NAMES
     np.testing.assert_allclose(table, [exact_features(row.tolist()) for row in signals], atol=1e-9)

@@ -45,7 +45,9 @@ def cache(tmp_path, monkeypatch):
 def computed(monkeypatch):
     """The signals whose features were really computed in this process."""
     seen, original = [], network.feature_values
-    monkeypatch.setattr(network, "feature_values", lambda x, **k: seen.append(x) or original(x, **k))
+    monkeypatch.setattr(
+        network, "feature_values", lambda x, **k: seen.append(x) or original(x, **k)
+    )
     return seen
 
 
@@ -61,7 +63,9 @@ def wait_until(holds):
         time.sleep(0.01)
 
 
-def test_a_killed_run_resumes_with_only_what_is_missing(cohort, undisturbed, cache, computed, command):
+def test_a_killed_run_resumes_with_only_what_is_missing(
+    cohort, undisturbed, cache, computed, command
+):
     with start(cohort, "--jobs", "1") as run:
         wait_until(lambda: len(cache()) >= 3)
         run.kill()
@@ -70,7 +74,9 @@ def test_a_killed_run_resumes_with_only_what_is_missing(cohort, undisturbed, cac
     assert len(computed) == COUNT - kept > 0
 
 
-def test_two_runs_share_a_cache_and_damage_is_recomputed(cohort, undisturbed, cache, computed, command):
+def test_two_runs_share_a_cache_and_damage_is_recomputed(
+    cohort, undisturbed, cache, computed, command
+):
     runs = start(cohort, "--jobs", "1"), start(cohort, "--jobs", "2")
     assert [run.communicate()[0] for run in runs] == [undisturbed] * 2
     cut, altered = cache()[:2]
@@ -85,7 +91,11 @@ def test_the_cache_follows_content_and_settings(tmp_path, cache, command):
         (tmp_path / "a.csv").write_text("x\n" + "\n".join(str(i * i % 7) for i in range(samples)))
         return command("features", tmp_path / "a.csv", *flags).out.splitlines()[1].split(",")[2]
 
-    assert [nodes(40), nodes(50), nodes(50, "--rate", 10, "--window", 2)] == ["40.0", "50.0", "20.0"]
+    assert [nodes(40), nodes(50), nodes(50, "--rate", 10, "--window", 2)] == [
+        "40.0",
+        "50.0",
+        "20.0",
+    ]
 
 
 def test_a_bad_recording_is_named_and_costs_no_other(cohort, tmp_path, cache, command):

@@ -82,7 +82,11 @@ def test_a_table_from_a_newer_release_is_refused(tmp_path):
 
 
 def test_the_committed_turning_table(turning):
-    assert turning["stage"].value_counts().to_dict() == {"low": 14, "intermediate": 11, "severe": 10}
+    assert turning["stage"].value_counts().to_dict() == {
+        "low": 14,
+        "intermediate": 11,
+        "severe": 10,
+    }
     assert len(feature_columns(turning)) == 78
 
 
@@ -90,9 +94,15 @@ def test_the_committed_turning_table(turning):
 @pytest.mark.filterwarnings("ignore::vgpd.VgpdWarning")
 def test_a_committed_table_is_what_the_code_computes(real, path):
     committed = read_feature_table(path)
-    assert set(committed) - set(feature_columns(committed)) == {"participant_id", "visit", committed.attrs["label"]}
+    assert set(committed) - set(feature_columns(committed)) == {
+        "participant_id",
+        "visit",
+        committed.attrs["label"],
+    }
     cohort = real(committed.attrs["cohort"])
-    people = committed["participant_id"].unique()[:: 1 if path.stem in ("turning", "simulated") else 16]
+    people = committed["participant_id"].unique()[
+        :: 1 if path.stem in ("turning", "simulated") else 16
+    ]
     rows = cohort.recordings[cohort.recordings["participant_id"].isin(people)]
     settings = committed.attrs["settings"] | {"label": committed.attrs["label"]}
     table = vgpd.feature_table(replace(cohort, recordings=rows), **settings)

@@ -58,18 +58,27 @@ def test_new_people_get_a_stage_with_reasons(model, newcomers, command):
 
 
 def test_training_people_are_recognised(model, example, command):
-    assert command("predict", model, example, "--jobs", 1).out.count("was in the training data") == 9
+    assert (
+        command("predict", model, example, "--jobs", 1).out.count("was in the training data") == 9
+    )
 
 
 def test_recordings_far_outside_the_training_data_get_a_warning(model, newcomers, command):
     rewrite(newcomers, lambda table: table[:200])
     status, out, err = command("predict", model, newcomers)
-    assert (status, out.count("far outside"), "sim01, sim02: lies far outside" in err) == (0, 2, True)
+    assert (status, out.count("far outside"), "sim01, sim02: lies far outside" in err) == (
+        0,
+        2,
+        True,
+    )
 
 
 @pytest.mark.parametrize(
     ("change", "cause"),
-    [(lambda table: table.iloc[:, :-1], "left_foot.gyr_z"), (lambda table: table[::2], "--resample 102.4")],
+    [
+        (lambda table: table.iloc[:, :-1], "left_foot.gyr_z"),
+        (lambda table: table[::2], "--resample 102.4"),
+    ],
 )
 def test_recordings_that_do_not_match_are_refused(model, newcomers, command, change, cause):
     rewrite(newcomers, change)
@@ -78,7 +87,11 @@ def test_recordings_that_do_not_match_are_refused(model, newcomers, command, cha
 
 
 def test_a_file_that_is_no_sound_model_is_refused(model, newcomers, tmp_path, command):
-    fields = {k: v for k, v in json.loads(model.read_text()).items() if not k.startswith(("format", "check"))}
+    fields = {
+        k: v
+        for k, v in json.loads(model.read_text()).items()
+        if not k.startswith(("format", "check"))
+    }
     fields["trees"][0]["left"][0] = 0
     looping = {"format": "vgpd model", "format_version": 1, "check": cache.digest(fields), **fields}
     for content in (

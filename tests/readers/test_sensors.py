@@ -9,7 +9,9 @@ import pytest
 import vgpd
 from vgpd.readers import read_recording
 
-SAMPLES = pd.DataFrame(np.random.default_rng(0).normal(size=(60, 2)).round(4), columns=["acc_x", "gyr_y"])
+SAMPLES = pd.DataFrame(
+    np.random.default_rng(0).normal(size=(60, 2)).round(4), columns=["acc_x", "gyr_y"]
+)
 TIME = np.arange(60) / 50
 CLEAN = SAMPLES.assign(time=TIME)[["time", "acc_x", "gyr_y"]]
 TEXT = CLEAN.to_csv(index=False)
@@ -44,7 +46,9 @@ ORDINARY = {
     "pandas index": CLEAN.to_csv(),
     "milliseconds": with_time("time_ms", np.arange(60) * 20),
     "Unix time": with_time("timestamp", 1.7e9 + TIME),
-    "timestamps": with_time("timestamp", pd.Timestamp("2024-05-31 23:59:59.5") + pd.to_timedelta(TIME, "s")),
+    "timestamps": with_time(
+        "timestamp", pd.Timestamp("2024-05-31 23:59:59.5") + pd.to_timedelta(TIME, "s")
+    ),
     "frame counter": CLEAN.assign(frame=range(1, 61)).to_csv(index=False),
     "annotation": CLEAN.assign(**{"Freezing event [flag]": [0, 1] * 30}).to_csv(index=False),
 }
@@ -96,10 +100,15 @@ def test_a_rate_survives_times_rounded_to_milliseconds(read):
 
 
 def test_start_and_end_are_half_open(read):
-    assert read(TEXT, start_s=0.2, end_s=0.4).samples["acc_x"].tolist() == SAMPLES["acc_x"][10:20].tolist()
+    assert (
+        read(TEXT, start_s=0.2, end_s=0.4).samples["acc_x"].tolist()
+        == SAMPLES["acc_x"][10:20].tolist()
+    )
 
 
-@pytest.mark.parametrize("table", [CLEAN.drop(index=30), CLEAN.assign(acc_x=CLEAN["acc_x"].drop(index=30))])
+@pytest.mark.parametrize(
+    "table", [CLEAN.drop(index=30), CLEAN.assign(acc_x=CLEAN["acc_x"].drop(index=30))]
+)
 def test_a_short_gap_is_filled_with_a_warning(read, table):
     with pytest.warns(vgpd.VgpdWarning, match="line 32.*1 of 60 samples are missing"):
         found = read(table.to_csv(index=False)).samples["acc_x"]
@@ -143,7 +152,10 @@ def test_a_bad_file_is_named_with_the_cause(read, content, options, cause):
 
 
 def test_egait_with_its_calibration(read, tmp_path):
-    counts = np.array([[2400, 2000, 1500, 1900, 2100, 2000]] * 3, "<u2") + np.arange(3, dtype="<u2")[:, None]
+    counts = (
+        np.array([[2400, 2000, 1500, 1900, 2100, 2000]] * 3, "<u2")
+        + np.arange(3, dtype="<u2")[:, None]
+    )
     (tmp_path / "A917.csv").write_text("2400,2500,2600\n1600,1500,1400\n1800,1900,2100\n")
     recording = read(counts.tobytes(), "left.dat", calibration=tmp_path / "A917.csv")
     expected = [1, 0, -5 / 6, 200 / 2.731, 100 / 2.731, 100 / 2.731]
@@ -158,13 +170,17 @@ def test_pen_files(read):
     spiral = read("\n".join(";".join(map(str, row)) for row in rows), "a.txt", part=1)
     assert list(spiral.samples) == ["x", "y", "z", "pressure", "grip_angle"]
     assert spiral.samples["pressure"].tolist() == list(range(510, 520))
-    svc = read("20\n" + "\n".join(f"{x} {y} {t} 1 30 60 {p}" for x, y, _, p, _, t, _ in rows), "a.svc")
+    svc = read(
+        "20\n" + "\n".join(f"{x} {y} {t} 1 30 60 {p}" for x, y, _, p, _, t, _ in rows), "a.svc"
+    )
     assert svc.samples["x"].tolist() == [row[0] for row in rows]
     assert svc.sampling_rate_hz == pytest.approx(1000 / 7, rel=1e-3)
 
 
 def test_bids_motion(read, tmp_path):
     stem = "sub-01_task-walk_tracksys-imu_"
-    (tmp_path / f"{stem}channels.tsv").write_text("name\ttype\tunits\nacc_x\tACCEL\tg\ngyr_y\tGYRO\tdeg/s\n")
+    (tmp_path / f"{stem}channels.tsv").write_text(
+        "name\ttype\tunits\nacc_x\tACCEL\tg\ngyr_y\tGYRO\tdeg/s\n"
+    )
     (tmp_path / f"{stem}motion.json").write_text(json.dumps({"SamplingFrequency": 50}))
     assert_clean(read(SAMPLES.to_csv(sep="\t", header=False, index=False), f"{stem}motion.tsv"))

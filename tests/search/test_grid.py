@@ -28,10 +28,21 @@ BOOSTING = {"n_estimators": [1, 3, 6], "max_depth": [1, 2, 6], "learning_rate": 
 NEIGHBOURS = {"n_neighbors": [1, 4, 20], "metric": ["euclidean", "manhattan"]}
 CASES = {
     "forest": (FOREST, TREES | {"n_estimators": [1, 4]}),
-    "forest, other options": (FOREST, {"n_estimators": [3], "bootstrap": [True, False], "class_weight": [None, "balanced"], "max_features": [0.5, 2]}),
+    "forest, other options": (
+        FOREST,
+        {
+            "n_estimators": [3],
+            "bootstrap": [True, False],
+            "class_weight": [None, "balanced"],
+            "max_features": [0.5, 2],
+        },
+    ),
     "tree": (DecisionTreeClassifier(random_state=1), TREES | {"max_features": ["sqrt", None]}),
     "our tree": (CLASSIFIERS["tree"].make(0), TREES),
-    "AdaBoost": (AdaBoostClassifier(random_state=0), {"n_estimators": [1, 3, 8], "learning_rate": [0.5, 1]}),
+    "AdaBoost": (
+        AdaBoostClassifier(random_state=0),
+        {"n_estimators": [1, 3, 8], "learning_rate": [0.5, 1]},
+    ),
     "our AdaBoost": (CLASSIFIERS["adaboost"].make(0), {"n_estimators": [1, 5, 10]}),
     "XGBoost": (XGBClassifier(n_jobs=1), BOOSTING),
     "our XGBoost": (CLASSIFIERS["xgboost"].make(0), BOOSTING),
@@ -70,7 +81,11 @@ def test_the_papers_forest_grid_with_its_ties(turning):
 
 def test_a_pipeline_with_groups_and_weights():
     steps = Pipeline([("scale", StandardScaler()), ("select", SelectKBest()), ("model", FOREST)])
-    grid = {"select__k": [2, 5], "scale": [StandardScaler(), "passthrough"], "model__n_estimators": [2, 5]}
+    grid = {
+        "select__k": [2, 5],
+        "scale": [StandardScaler(), "passthrough"],
+        "model__n_estimators": [2, 5],
+    }
     fit = {"groups": np.arange(45) // 3, "model__sample_weight": 1 + np.arange(45) % 3}
     assert_same(steps, grid, fit=fit, cv=GroupKFold(3), return_train_score=True)
 
@@ -91,7 +106,10 @@ def test_a_candidate_that_fails():
 def test_the_compiled_forest_equals_scikit_learns_bit_for_bit(seed):
     rng = np.random.default_rng(seed)
     rows = rng.integers(20, 200)
-    data, y = rng.normal(size=(rows + 20, rng.integers(1, 30))).round(seed % 3 * 2), rng.integers(0, 3, rows)
+    data, y = (
+        rng.normal(size=(rows + 20, rng.integers(1, 30))).round(seed % 3 * 2),
+        rng.integers(0, 3, rows),
+    )
     weights = rng.uniform(0.1, 2, rows) if seed % 2 else None
     forest = RandomForestClassifier(8, criterion=("gini", "entropy")[seed // 6], random_state=seed)
     parts = data[:rows], y, data[rows:]

@@ -34,7 +34,9 @@ def dull_baselines(cohort: Cohort, table: pd.DataFrame, *, seed: int = 0) -> dic
     graph = headline(table, label, seed)
     p_values = [_association(pose(dull, label), seed) for dull in tables.values()]
     each = {}
-    for (name, dull), p in zip(tables.items(), multipletests(p_values, method="holm")[1], strict=True):
+    for (name, dull), p in zip(
+        tables.items(), multipletests(p_values, method="holm")[1], strict=True
+    ):
         own = headline(dull, label, seed)
         auc = score(own).get("auc")
         each[name] = {

@@ -61,7 +61,9 @@ def confounds(dull: dict[str, Any]) -> Iterator[Finding]:
 def _duplicates(duplicates: list[dict[str, Any]]) -> Iterator[Finding]:
     groups: list[dict[str, Any]] = []
     for pair in duplicates:
-        touching = (g for g in groups if g["task"] == pair["task"] and {*pair["files"]} & g["files"])
+        touching = (
+            g for g in groups if g["task"] == pair["task"] and {*pair["files"]} & g["files"]
+        )
         group = next(touching, None)
         if group is None:
             group = {"task": pair["task"], "files": set(), "people": set(), "pairs": []}
@@ -72,7 +74,9 @@ def _duplicates(duplicates: list[dict[str, Any]]) -> Iterator[Finding]:
     for group in groups:
         how = "the same" if min(p["similarity"] for p in group["pairs"]) == 1 else "nearly the same"
         whose = "one person" if len(group["people"]) == 1 else f"{len(group['people'])} people"
-        text = f"{', '.join(sorted(group['files']))}: {how} {group['task']} recording, under {whose}."
+        text = (
+            f"{', '.join(sorted(group['files']))}: {how} {group['task']} recording, under {whose}."
+        )
         if all(pair["handled"] for pair in group["pairs"]):
             yield Finding("caution", "duplicates", f"{text} Already excluded.")
         else:

@@ -21,7 +21,9 @@ def show(thing: Figure | pd.DataFrame, caption: str, on: Any = ()) -> None:
 
     That is a cohort, a feature table or a cohort's name, or a list of them.
     """
-    caption = " ".join([caption, *dict.fromkeys(map(credit, on if type(on) in (list, tuple) else [on]))])
+    caption = " ".join(
+        [caption, *dict.fromkeys(map(credit, on if type(on) in (list, tuple) else [on]))]
+    )
     if isinstance(thing, Figure):
         width = round(thing.get_figwidth() * _PIXELS_PER_INCH)
         data = {"image/png": _png(thing), "text/plain": "<Figure>"}

@@ -38,7 +38,9 @@ class Edition:
     def chapters(self, asked: Sequence[str] = ()) -> list[str]:
         """The chapters that were asked for, or else all that apply, in the book's order."""
         every = listed(_contents())
-        own = [c for c in every if pairs.applies(pairs.read_source(source(c)).cells[0], self.settings)]
+        own = [
+            c for c in every if pairs.applies(pairs.read_source(source(c)).cells[0], self.settings)
+        ]
         names = {Path(name).stem.lower().replace("_", "-") for name in asked}
         if unknown := sorted(names - set(own)):
             cause = "is about our cohorts alone" if unknown[0] in every else "is not a chapter"

@@ -90,7 +90,9 @@ def verdict(title: str, own: Trial) -> str:
         how = "and" if lead["low"] > 0 else "but not clearly"
         found = f"beat chance, {how} {own.best_dull[0]}"
     lead = own.scores["lead"]
-    usual = "better" if lead["high"] < 0 else "worse" if lead["low"] > 0 else "not clearly different"
+    usual = (
+        "better" if lead["high"] < 0 else "worse" if lead["low"] > 0 else "not clearly different"
+    )
     return f"{title}: the graph features {found}. The usual features are {usual}."
 
 
@@ -144,8 +146,14 @@ def regression(study: Study, name: str) -> pd.DataFrame:
 
     inputs = [pose(joined(table, usual)).key(), study.seed]
     rows = pd.DataFrame(study.stored("regression", TABLES[name][0], inputs, compute)).T
-    gains = rows.apply(lambda row: with_interval((row["gain"], row["low"], row["high"]), True), axis=1)
-    errors = {"Error": rows["mae"], "Error of guessing": rows["guess"], "Gain (95% interval)": gains}
+    gains = rows.apply(
+        lambda row: with_interval((row["gain"], row["low"], row["high"]), True), axis=1
+    )
+    errors = {
+        "Error": rows["mae"],
+        "Error of guessing": rows["guess"],
+        "Gain (95% interval)": gains,
+    }
     return pd.DataFrame({"People": rows["people"].astype(int), **errors})
 
 
@@ -158,7 +166,9 @@ def other_studies(study: Study) -> pd.DataFrame:
         problem = pose(own)
         splits = leave_groups_out(studies, problem.people)
         predictions = predict_splits(problem, make_pipeline(seed=study.seed), splits)
-        parts = dict(zip(sorted(set(studies)), (p for _, p in predictions.groupby("split")), strict=True))
+        parts = dict(
+            zip(sorted(set(studies)), (p for _, p in predictions.groupby("split")), strict=True)
+        )
         parts["All three"] = predictions
         columns["People"] = {name: len(part) for name, part in parts.items()}
         columns[kind] = {name: with_interval(estimate(part)["uar"]) for name, part in parts.items()}

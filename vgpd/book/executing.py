@@ -34,12 +34,16 @@ class Execution:
         whole = pairs.applies(self.notebook.cells[0], edition.settings)
         cells = [c for c in self.notebook.cells if whole and pairs.applies(c, edition.settings)]
         self._applying = {cell.id for cell in cells}
-        pairs.write_pair(nbformat.from_dict(self.notebook | {"cells": cells}), self.folder / "in.ipynb")
+        pairs.write_pair(
+            nbformat.from_dict(self.notebook | {"cells": cells}), self.folder / "in.ipynb"
+        )
         # A kernel of this very interpreter, whatever others the user has installed.
         launch = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
         kernel = self.folder / "kernels" / "vgpd" / "kernel.json"
         kernel.parent.mkdir(parents=True)
-        kernel.write_text(json.dumps({"argv": launch, "display_name": "vgpd", "language": "python"}))
+        kernel.write_text(
+            json.dumps({"argv": launch, "display_name": "vgpd", "language": "python"})
+        )
         (self.folder / "log").touch()
         environment = dict.fromkeys(_THREADS, "1") | dict(os.environ) | variables
         environment |= {"JUPYTER_PATH": str(self.folder), USED_VARIABLE: str(self.folder)}

@@ -45,7 +45,9 @@ def sensors(table: pd.DataFrame, most: int = 8) -> dict[str, pd.DataFrame]:
         raise MissingError("this needs several channels, and the cohort has only one")
     found = {word: names[channel.str.startswith(key)] for key, word in _SENSORS.items()}
     found |= {f"{name} alone": names[channel == name] for name in channel.unique()[:most]}
-    return {name: only(table, list(own)) for name, own in found.items() if 0 < len(own) < len(names)}
+    return {
+        name: only(table, list(own)) for name, own in found.items() if 0 < len(own) < len(names)
+    }
 
 
 def _of_sources(table: pd.DataFrame, sets: list[list[str]]) -> dict[str, pd.DataFrame]:

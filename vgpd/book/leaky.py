@@ -34,7 +34,14 @@ def measure(
         numbers = progress(range(shuffles + 1), leak.__name__)
         return [leaks.with_shuffles(leak, own, study.seed, number) for number in numbers]
 
-    inputs = [leak.__name__, rows and rows.__name__, options, pose(table).key(), study.seed, shuffles]
+    inputs = [
+        leak.__name__,
+        rows and rows.__name__,
+        options,
+        pose(table).key(),
+        study.seed,
+        shuffles,
+    ]
     name = study.source_of(table)
     runs = pd.DataFrame(study.stored("leak", name, inputs, compute, recordings=rows is not None))
     return {"null": runs[1:], "true": runs[:1]}

@@ -124,6 +124,8 @@ def _results(pair: Path) -> list[str]:
 
 
 def _stored_seconds(chapters: list[str]) -> float:
-    names = {name for chapter in chapters for name in _results(source(chapter).with_suffix(".ipynb"))}
+    names = {
+        name for chapter in chapters for name in _results(source(chapter).with_suffix(".ipynb"))
+    }
     paths = (store.results_dir() / name for name in names)
     return sum(json.loads(path.read_bytes())["seconds"] for path in paths if path.is_file())

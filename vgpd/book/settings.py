@@ -25,7 +25,9 @@ PUBLISHED: dict[str, Any] = {
     "frame_s": FRAME_S,
     "padding": "none",
     "effect_size": 1.0,
-} | dict.fromkeys(("window_s", "task", "visit", "sources", "label", "resample_hz", "incomplete"), AUTO)
+} | dict.fromkeys(
+    ("window_s", "task", "visit", "sources", "label", "resample_hz", "incomplete"), AUTO
+)
 
 
 def read_settings(path: Path) -> dict[str, Any]:

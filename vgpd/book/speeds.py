@@ -26,5 +26,3 @@ def ratios(record: dict[str, Any]) -> pd.DataFrame:
     found = rows[PEERS].div(rows["vgpd"], axis=0)
     found.loc["geometric mean of the real signals"] = np.exp(np.log(found[rows["real"]]).mean())
     return found
-
-

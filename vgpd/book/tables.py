@@ -90,14 +90,18 @@ def as_in_the_paper(
         rows[name, "ours"] = ours | {"F1": spread(each["f1"])}
         if numbers := reported.get(name):
             pairs = (f"{mean:.1f} ± {sd:.1f}" for mean, sd in np.reshape(numbers, (3, 2)))
-            rows[name, "reported"] = dict(zip(("Test accuracy", "Validation", "F1"), pairs, strict=True))
+            rows[name, "reported"] = dict(
+                zip(("Test accuracy", "Validation", "F1"), pairs, strict=True)
+            )
     table = pd.DataFrame(list(rows.values()), pd.MultiIndex.from_tuples(rows), dtype=object)
     return table.drop(columns="Features") if table["Features"].nunique() == 1 or full else table
 
 
 def extremes(results: Mapping[str, Result]) -> str:
     """A sentence on the best and the worst accuracy, and on whether they can be told apart."""
-    means = {n: score_each_split(r.predictions)["accuracy"].mean().round(9) for n, r in results.items()}
+    means = {
+        n: score_each_split(r.predictions)["accuracy"].mean().round(9) for n, r in results.items()
+    }
     best, worst = max(means, key=means.__getitem__), min(means, key=means.__getitem__)
     if best == worst:
         return f"Test accuracy is {means[best]:.1%}{' in every row' * (len(means) > 1)}."
@@ -117,7 +121,9 @@ def people(cohort: Cohort, table: pd.DataFrame) -> list[list[Any]]:
     found = []
     for name in class_order(rows[label]):
         own = rows[rows[label] == name]
-        for sex, group in reversed(list(own.groupby(own["sex"].astype(object).fillna("not stated")))):
+        for sex, group in reversed(
+            list(own.groupby(own["sex"].astype(object).fillna("not stated")))
+        ):
             numbers = group[["age", "updrs3"]].astype(float).agg(["mean", "std", "min", "max"])
             values = [None if pd.isna(v) else round(v, 1) for v in numbers.T.to_numpy().ravel()]
             found.append([name, sex, len(group), *values])

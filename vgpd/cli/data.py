@@ -47,7 +47,9 @@ def list_cohorts(_: argparse.Namespace) -> None:
     from vgpd.cohorts.published import DATASETS
     from vgpd.cohorts.registry import how_to_get, is_present
 
-    print(f"{'simulated':14} ready    38 made-up patients with speech and both feet; needs no files")
+    print(
+        f"{'simulated':14} ready    38 made-up patients with speech and both feet; needs no files"
+    )
     for name, dataset in DATASETS.items():
         print(f"{name:14} {'ready' if is_present(name) else 'absent':8} {dataset.summary}")
         print(f"{'':23} {dataset.credit}, {dataset.licence}")

@@ -44,7 +44,9 @@ def add_commands(commands: Any) -> None:
     parser.add_argument("--epochs", type=int, metavar="N", help="the most that a network trains")
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--json", action="store_true", help="print JSON")
-    parser.add_argument("--predictions", type=Path, metavar="CSV", help="write each prediction here")
+    parser.add_argument(
+        "--predictions", type=Path, metavar="CSV", help="write each prediction here"
+    )
     options.add_table_flags(parser)
 
 
@@ -105,7 +107,9 @@ def _table(args: argparse.Namespace) -> pd.DataFrame:
         given.discard("task")
     if given:
         flags = ", ".join(sorted(options.SETTINGS[name][0] for name in given))
-        raise VgpdError(f"{path}: is a finished table, which {flags} cannot change; give its cohort")
+        raise VgpdError(
+            f"{path}: is a finished table, which {flags} cannot change; give its cohort"
+        )
     return table
 
 
@@ -136,7 +140,8 @@ def _report(found: dict[str, Any]) -> str:
         f"{found['cohort']} ({kind}): {found['label']} of {found['n_participants']} people",
         f"{found['model']}, {_DESIGNS[found['protocol']]}",
         "",
-        "          score  95% interval  chance" + "  mean and SD of splits" * ("over_splits" in found),
+        "          score  95% interval  chance"
+        + "  mean and SD of splits" * ("over_splits" in found),
     ]
     for name, (low, high) in found["intervals"].items():
         line = f"{_NAMES[name]:9} {found[name]:.3f}  {low:.2f} to {high:.2f}   {found['chance'][name]:.3f}"
@@ -145,4 +150,6 @@ def _report(found: dict[str, Any]) -> str:
         lines.append(line)
     if "p_value" in found:
         return "\n".join([*lines, "", f"Permutation test: p = {found['p_value']:.3f}"])
-    return "\n".join([*lines, "", "Only a permutation test shows that this beats chance: vgpd audit"])
+    return "\n".join(
+        [*lines, "", "Only a permutation test shows that this beats chance: vgpd audit"]
+    )

@@ -31,7 +31,9 @@ def add_commands(commands: Any) -> None:
     reading = parser.add_argument_group("reading files")
     for name, (flag, kind, text, choices) in OPTIONS.items():
         metavar = None if choices else {"--rate": "HZ"}.get(flag, flag[2:].upper())
-        reading.add_argument(flag, dest=name, type=kind, help=text, choices=choices, metavar=metavar)
+        reading.add_argument(
+            flag, dest=name, type=kind, help=text, choices=choices, metavar=metavar
+        )
     options.add_table_flags(parser)
 
 
@@ -55,7 +57,9 @@ def _of_cohort(args: argparse.Namespace, reading: dict[str, Any]) -> None:
         value = str(value.resolve()) if isinstance(value, Path) else value
         cells = rows[name].astype(object) if name in rows else pd.Series(None, rows.index, object)
         is_sound = rows["path"].str.lower().str.endswith((".wav", ".flac"))
-        rows[name] = cells.where(cells.notna() | (is_sound & (name not in ("start_s", "end_s"))), value)
+        rows[name] = cells.where(
+            cells.notna() | (is_sound & (name not in ("start_s", "end_s"))), value
+        )
     table = options.table_of(replace(cohort, recordings=rows), args)
     if args.output is None:
         options.emit(table, None)

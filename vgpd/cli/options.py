@@ -50,7 +50,10 @@ def add_command(
 def add_table_flags(parser: argparse.ArgumentParser, settings: Iterable[str] = SETTINGS) -> None:
     """The flags that say how a feature table is made, and with what."""
     chosen = {name: SETTINGS[name] for name in settings}
-    for title, flags in (("the features (a cohort may declare other defaults)", chosen), ("the work", _WORK)):
+    for title, flags in (
+        ("the features (a cohort may declare other defaults)", chosen),
+        ("the work", _WORK),
+    ):
         group = parser.add_argument_group(title)
         for name, (flag, metavar, kind, text) in flags.items():
             group.add_argument(flag, dest=name, metavar=metavar, type=kind, help=text)

@@ -112,7 +112,18 @@ def _cached(
     if values is None:
         values = [_mean_features(name, rows, kernel) for name, rows in channels.items()]
         cache.keep(folder, key, values)
+    else:
+        _check_limits(values, kernel)
     return dict(zip(channels, values, strict=True))
+
+
+def _check_limits(values: list[list[float]], kernel: dict) -> None:
+    """A limit holds for what is in the cache too, so that a refusal does not depend on history."""
+    from vgpd.graph.limits import MAX_EDGES, MAX_SAMPLES, Limit
+
+    for nodes, edges, *_ in values:
+        Limit.choose("samples", kernel["max_samples"], MAX_SAMPLES).check(round(nodes))
+        Limit.choose("edges", kernel["max_edges"], MAX_EDGES).check(round(edges))
 
 
 def _mean_features(channel: str, rows: np.ndarray, kernel: dict) -> list[float]:

@@ -45,7 +45,9 @@ def effects(tests: pd.DataFrame) -> Figure:
     image = ax.imshow(sizes, cmap="Blues", vmin=0, vmax=max(0.6, sizes.max().max()), aspect="auto")
     for mark, holds in (("o", grid["p_fdr"] < 0.05), ("*", grid["p_holm"] < 0.05)):
         rows, columns = np.nonzero(holds.to_numpy())
-        ax.scatter(columns, rows, *((70, "white") if mark == "o" else (36, INK)), marker=mark, linewidths=0)
+        ax.scatter(
+            columns, rows, *((70, "white") if mark == "o" else (36, INK)), marker=mark, linewidths=0
+        )
     ax.set_xticks(range(sizes.shape[1]), map(words, sizes.columns), rotation=40, ha="right")
     ax.set_yticks(range(len(sizes)), [name.replace(".", " ") for name in sizes.index])
     figure.colorbar(image, label="effect size (ε²)")
@@ -60,9 +62,17 @@ def redundancy(table: pd.DataFrame) -> Figure:
         table[own].set_axis(parts.loc[own.index, 2], axis=1).corr("spearman").abs()
         for _, own in names.groupby(parts[0])
     ]
-    mean = pd.concat(each).groupby(level=0, sort=False).mean().dropna(how="all").dropna(axis=1, how="all")
+    mean = (
+        pd.concat(each)
+        .groupby(level=0, sort=False)
+        .mean()
+        .dropna(how="all")
+        .dropna(axis=1, how="all")
+    )
     figure, ((ax,),) = canvas(4.4, width=5.8)
-    figure.colorbar(ax.imshow(mean, cmap="Blues", vmin=0, vmax=1), label="size of the rank correlation")
+    figure.colorbar(
+        ax.imshow(mean, cmap="Blues", vmin=0, vmax=1), label="size of the rank correlation"
+    )
     ax.set_xticks(range(len(mean)), map(words, mean.columns), rotation=40, ha="right")
     ax.set_yticks(range(len(mean)), map(words, mean.index))
     return figure

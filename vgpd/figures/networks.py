@@ -65,7 +65,9 @@ def along_time(signal: np.ndarray, rate_hz: float, name: str) -> Figure:
     figure, axes = canvas(3.7, 3, sharex=True)
     axes[0, 0].plot(time, signal, color=INK, lw=0.8)
     axes[0, 0].set_ylabel(name)
-    for ax, measure, unit in zip(axes[1:, 0], ("degree", "betweenness"), ("edges", "paths"), strict=True):
+    for ax, measure, unit in zip(
+        axes[1:, 0], ("degree", "betweenness"), ("edges", "paths"), strict=True
+    ):
         ax.vlines(time, 0, values[measure], color=BLUE, lw=0.8)
         ax.set_ylabel(f"{measure}\n({unit})")
     axes[-1, 0].set_xlabel("time (s)")
@@ -83,7 +85,14 @@ def method(signal: np.ndarray, probabilities: dict[str, float]) -> Figure:
     second.set_title("2. Keep only\nthe network")
     for row, (name, value) in enumerate(network_features(signal).items()):
         third.text(0, -row, name.replace("_", " "), size=7, va="center")
-        third.text(1, -row, f"{value:.0f}" if value >= 100 else f"{value:.3g}", size=7, va="center", ha="right")
+        third.text(
+            1,
+            -row,
+            f"{value:.0f}" if value >= 100 else f"{value:.3g}",
+            size=7,
+            va="center",
+            ha="right",
+        )
     third.set(ylim=(-12.6, 0.6), title="3. Describe it\nin 13 numbers")
     third.axis("off")
     shades = colours(list(probabilities)).values()

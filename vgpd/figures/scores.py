@@ -34,7 +34,15 @@ def overview(rows: Mapping[str, Mapping[str, Any]]) -> Figure:
     for place, row in enumerate(rows.values()):
         if place % 2 == 0:
             ax.axhspan(place - 0.5, place + 0.5, color="#F3F3F3", lw=0)
-        ax.vlines(row["chance"], place - 0.5, place + 0.5, INK, ":", lw=1, label=None if place else "chance")
+        ax.vlines(
+            row["chance"],
+            place - 0.5,
+            place + 0.5,
+            INK,
+            ":",
+            lw=1,
+            label=None if place else "chance",
+        )
         for shift, (key, (label, colour)) in zip((-0.27, 0, 0.27), series.items(), strict=True):
             if row.get(key):
                 _interval(ax, row[key], place + shift, colour, label=None if place else label)
@@ -73,12 +81,29 @@ def inflation(leaks: Mapping[str, pd.DataFrame], chance: Mapping[str, float]) ->
     """For each experiment, its ``honest`` and ``leaky`` UAR: a dot a run, and a bar for the mean."""
     figure, ((ax,),) = canvas(1.1 + 0.5 * len(leaks))
     for place, (name, runs) in enumerate(leaks.items()):
-        ax.vlines(chance[name], place - 0.45, place + 0.45, INK, ":", lw=1, label=None if place else "chance")
+        ax.vlines(
+            chance[name],
+            place - 0.45,
+            place + 0.45,
+            INK,
+            ":",
+            lw=1,
+            label=None if place else "chance",
+        )
         for shift, kind, colour in ((-0.19, "honest", BLUE), (0.19, "leaky", RED)):
             mean, label = runs[kind].mean(), None if place else kind
             ax.barh(place + shift, mean, 0.34, color=colour, alpha=0.35, label=label)
-            ax.scatter(runs[kind], [place + shift] * len(runs), 8, colour, linewidths=0, clip_on=False)
-            ax.text(1.02, place + shift, f"{mean:.2f}", va="center", size=8, transform=ax.get_yaxis_transform())
+            ax.scatter(
+                runs[kind], [place + shift] * len(runs), 8, colour, linewidths=0, clip_on=False
+            )
+            ax.text(
+                1.02,
+                place + shift,
+                f"{mean:.2f}",
+                va="center",
+                size=8,
+                transform=ax.get_yaxis_transform(),
+            )
     ax.set_yticks(range(len(leaks)), leaks)
     ax.set(xlim=(0, 1), ylim=(len(leaks) - 0.5, -0.5), xlabel="UAR")
     figure.legend(loc="outside upper center", ncols=3)
@@ -93,7 +118,9 @@ def curves(groups: Mapping[str, list[dict[str, Any]]]) -> Figure:
             for run in runs:
                 epochs, best = np.arange(len(run["curves"][name])) + 1, run["best_epoch"]
                 trained, checked = run["curves"][name], run["curves"][f"val_{name}"]
-                lines = ax.plot(epochs, trained, GREY, lw=0.8) + ax.plot(epochs, checked, BLUE, lw=0.8)
+                lines = ax.plot(epochs, trained, GREY, lw=0.8) + ax.plot(
+                    epochs, checked, BLUE, lw=0.8
+                )
                 ax.scatter(best, checked[best - 1], 14, INK, zorder=3)
         column[0].set(title=title, ylim=(0, 1.02))
         column[1].set(xlabel="epoch", ylim=(0, None))
@@ -108,9 +135,14 @@ def roc(outcomes: Mapping[str, Mapping[str, Any]]) -> Figure:
     figure, ((ax,),) = canvas(3.4, width=4.6)
     for (name, outcome), colour in zip(outcomes.items(), (RED, BLUE, GREEN, PINK), strict=False):
         label = f"{name} (AUC {outcome['auc']:.2f})"
-        ax.plot([0, *np.linspace(0, 1, len(outcome["roc"]))], [0, *outcome["roc"]], colour, label=label)
+        ax.plot(
+            [0, *np.linspace(0, 1, len(outcome["roc"]))], [0, *outcome["roc"]], colour, label=label
+        )
     ax.plot([0, 1], [0, 1], ":", color=INK)
-    ax.set(xlabel="share of controls' windows called patient", ylabel="share of patients' windows found")
+    ax.set(
+        xlabel="share of controls' windows called patient",
+        ylabel="share of patients' windows found",
+    )
     ax.legend(loc="lower right")
     return figure
 
@@ -122,7 +154,13 @@ def timings(seconds: pd.DataFrame) -> Figure:
     for (name, column), colour in zip(seconds.items(), shades, strict=False):
         column = column.dropna()
         ax.loglog(column, "o-", color=colour, ms=3.5)
-        ax.annotate(name, (column.index[-1], column.iloc[-1]), (6, -3), textcoords="offset points", color=colour)
+        ax.annotate(
+            name,
+            (column.index[-1], column.iloc[-1]),
+            (6, -3),
+            textcoords="offset points",
+            color=colour,
+        )
     for axis in (ax.xaxis, ax.yaxis):
         axis.set_major_formatter(lambda value, _: f"{value:,g}")
         axis.set_minor_formatter(lambda value, _: "")

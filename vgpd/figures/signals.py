@@ -27,7 +27,11 @@ def main_series(recording: Recording, frame_s: float = 0.02) -> tuple[str, np.nd
     series = {name: rows[0] for name, rows in prepare(recording, frame_s=frame_s).items()}
     known = [name for name in series if name.startswith(("gyr", "total"))] or list(series)[:1]
     name = max(known, key=lambda name: series[name].std())
-    return name, series[name], 2 / frame_s if recording.is_audio else recording.sampling_rate_hz or 1
+    return (
+        name,
+        series[name],
+        2 / frame_s if recording.is_audio else recording.sampling_rate_hz or 1,
+    )
 
 
 def by_class(
@@ -40,7 +44,9 @@ def by_class(
     """The same stretch of one person's recording in each class, a row for each channel."""
     first = next(iter(recordings.values()))
     channels = channels or ["audio" if first.is_audio else main_series(first)[0]]
-    figure, axes = canvas(0.8 + 1.25 * len(channels), len(channels), len(recordings), sharey="row", sharex=True)
+    figure, axes = canvas(
+        0.8 + 1.25 * len(channels), len(channels), len(recordings), sharey="row", sharex=True
+    )
     colour = colours(list(recordings))
     for column, (name, recording) in zip(axes.T, recordings.items(), strict=True):
         time = np.arange(len(recording.samples)) / (recording.sampling_rate_hz or 100)
@@ -111,7 +117,9 @@ def padding(recording: Recording, frame_s: float, extra_s: float = 1.5) -> Figur
     time = (np.arange(len(values)) + 1) * frame_s / 2
     bottom.plot(time, values, color=INK, lw=0.7)
     step = values.argmax() if time[values.argmax()] > len(sound) / rate_hz - frame_s else -1
-    bottom.annotate("the step", (time[step], values[step]), (12, -8), textcoords="offset points", color=RED)
+    bottom.annotate(
+        "the step", (time[step], values[step]), (12, -8), textcoords="offset points", color=RED
+    )
     top.set_ylabel("scaled sound")
     bottom.set(ylabel="RMS (scaled)", xlabel="time (s)")
     return figure

@@ -7,7 +7,14 @@ import matplotlib as mpl
 from matplotlib.figure import Figure
 
 #: Okabe and Ito's colours, which stay apart for colour-blind readers.
-BLUE, ORANGE, RED, GREEN, PINK, SKY = "#0072B2", "#E69F00", "#D55E00", "#009E73", "#CC79A7", "#56B4E9"
+BLUE, ORANGE, RED, GREEN, PINK, SKY = (
+    "#0072B2",
+    "#E69F00",
+    "#D55E00",
+    "#009E73",
+    "#CC79A7",
+    "#56B4E9",
+)
 INK, GREY, PALE = "#222222", "#777777", "#CCCCCC"
 WIDTH = 7.6
 

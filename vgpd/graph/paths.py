@@ -139,7 +139,9 @@ def _run(net: Network, batches: np.ndarray, n_threads: int) -> tuple[np.ndarray,
         for part in range(thread, n_parts, n_threads):
             # One batch in every so many, because a block's early batches have further to go.
             todo = batches[part::n_parts].copy()
-            while len(todo := todo[run_batches(net, work, todo, betweenness[part], lengths[part]):]):
+            while len(
+                todo := todo[run_batches(net, work, todo, betweenness[part], lengths[part]) :]
+            ):
                 room *= 2
                 work = workspace(n, largest_block, room)
 

@@ -16,7 +16,9 @@ from vgpd.store import provenance
 def train_model(table: pd.DataFrame, *, seed: int = 0) -> Model:
     """The forest of a whole feature table, with the cross-validated score of that procedure."""
     if table.attrs["settings"].get("padding", "none") != "none":
-        raise VgpdError("padding depends on the other recordings, so a model cannot be saved with it")
+        raise VgpdError(
+            "padding depends on the other recordings, so a model cannot be saved with it"
+        )
     result = evaluate(table, seed=seed)
     problem = result.problem
     forest = fit(problem, result.pipelines[0], np.arange(len(problem.y)))[-1]

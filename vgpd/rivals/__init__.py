@@ -6,8 +6,10 @@ from importlib.util import find_spec
 from vgpd.errors import MissingError, VgpdError
 from vgpd.rivals.rival import Rival
 
-#: Each name is a module here, with a `RIVAL`.
-NAMES = ("emd_cnn_lstm", "cnn_gru_gnn")
+#: Each name is a module here, with a `RIVAL`. Raise its number when its inputs, layers or schedule
+#: change: that retires its stored results, which must be found without torch.
+RECIPES = {"emd_cnn_lstm": 1, "cnn_gru_gnn": 1}
+NAMES = tuple(RECIPES)
 
 
 def can_train() -> bool:

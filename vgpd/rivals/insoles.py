@@ -11,7 +11,19 @@ RATE_HZ = 100
 #: Sensors 1 to 8 of the left insole, from heel to toe, as gaitpdb places them. The right mirrors it.
 POSITIONS = np.array([[-5, -8], [-7, -4], [-3, -4], [-7, 0], [-3, 0], [-7, 4], [-3, 4], [-5, 8]])
 #: The pairs of neighbouring sensors, counted from 0.
-NEIGHBOURS = ((0, 1), (0, 2), (1, 2), (1, 3), (2, 4), (3, 4), (3, 5), (4, 6), (5, 6), (5, 7), (6, 7))
+NEIGHBOURS = (
+    (0, 1),
+    (0, 2),
+    (1, 2),
+    (1, 3),
+    (2, 4),
+    (3, 4),
+    (3, 5),
+    (4, 6),
+    (5, 6),
+    (5, 7),
+    (6, 7),
+)
 
 
 def forces(performance: Performance) -> np.ndarray:

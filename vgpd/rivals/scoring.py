@@ -44,7 +44,10 @@ class Contest:
         def own(defaults: Any) -> dict[str, Any]:
             return {key: options.pop(key, value) for key, value in defaults.items()}
 
-        cut, self.build_options = partial(rival.cut, **own(rival.cut_options)), own(rival.build_options)
+        cut, self.build_options = (
+            partial(rival.cut, **own(rival.cut_options)),
+            own(rival.build_options),
+        )
         self.schedule = replace(rival.schedule, **own(vars(rival.schedule)))
         if options:
             raise VgpdError(f"{name} has no option {', '.join(options)}")
@@ -115,7 +118,9 @@ def contest(cohort: Cohort, name: str, choices: dict[str, Any], **options: Any) 
 
 def hold_out(problem: Problem, rows: np.ndarray, seed: int, folds: int = 5) -> Split:
     """Divide training rows, by person, into those to fit and those that decide when to stop."""
-    inner = folds_by_person(problem.y[rows], problem.people[rows], folds=folds, repeats=1, seed=seed)
+    inner = folds_by_person(
+        problem.y[rows], problem.people[rows], folds=folds, repeats=1, seed=seed
+    )
     return rows[inner[0][0]], rows[inner[0][1]]
 
 

@@ -15,7 +15,9 @@ def voice(recording: Recording) -> dict[str, float]:
     """The measures of the frames that are within 15 dB of the loudest, which hold the vowels."""
     import librosa
 
-    sound = resample(recording.samples["audio"].to_numpy(), recording.sampling_rate_hz or 1, RATE_HZ)
+    sound = resample(
+        recording.samples["audio"].to_numpy(), recording.sampling_rate_hz or 1, RATE_HZ
+    )
     sound = (sound - sound.mean()) / sound.std()
     energy = librosa.feature.rms(y=sound, frame_length=320, hop_length=_HOP)[0]
     loud = energy > np.percentile(energy, 98) * 10 ** (-15 / 20)

@@ -1,0 +1,87 @@
+"""The published book: its pairs, its stored results and its words."""
+
+import doctest
+import importlib
+import re
+
+import pytest
+
+import vgpd
+from vgpd.book import pairs
+from vgpd.book.edition import listed, source
+from vgpd.book.settings import FILE, PUBLISHED, read_settings
+from vgpd.paths import book_dir
+from vgpd.store import results_dir
+
+
+def pair(chapter):
+    return pairs.read_pair(source(chapter).with_suffix(".ipynb"))
+
+
+def test_the_contents_list_every_chapter():
+    assert sorted(listed()) == sorted(path.stem for path in (book_dir() / "chapters").glob("*.md"))
+
+
+def test_the_settings_are_the_published_ones():
+    assert read_settings(book_dir() / FILE) == PUBLISHED
+
+
+@pytest.mark.parametrize("chapter", listed())
+def test_a_pair_is_its_source_executed_whole(chapter):
+    notebook = pair(chapter)
+    about = pairs.about(notebook)
+    assert (
+        pairs.content(notebook)
+        == pairs.content(pairs.read_source(source(chapter)))
+        == about["content"]
+    )
+    assert (about["settings"], about["hidden"]) == (PUBLISHED, [])
+    for cell in (cell for cell in notebook.cells if cell.cell_type == "code"):
+        assert cell.execution_count
+        assert not pairs.skipped(cell)
+        for output in cell.outputs:
+            assert output.output_type in ("display_data", "execute_result")
+            words = [v for kind, v in output.data.items() if kind.startswith("text")]
+            assert not re.search(
+                r"\bnan\b|NaN|0x[0-9a-f]{6}|/(tmp|home|root)/|^False$", "\n".join(words)
+            )
+
+
+def test_the_stored_results_are_those_that_the_chapters_use():
+    used = {name for chapter in listed() for name in pairs.about(pair(chapter))["results"]}
+    assert used == {path.name for path in results_dir().iterdir()}
+
+
+@pytest.mark.parametrize("name", [name for name in vgpd.__all__ if not name.startswith("Vgpd")])
+def test_a_public_name_is_documented_with_examples_that_run(name):
+    assert f"vgpd.{name}" in source("api").read_text()
+    failed, tried = doctest.testmod(importlib.import_module(getattr(vgpd, name).__module__))
+    assert (failed, tried > 0) == (0, True)
+
+
+def test_the_readmes_example_runs_and_its_headline_is_current(turning, capsys):
+    readme = (book_dir() / "README.md").read_text()
+    exec(re.search(r"```python\n(.*?)```", readme, re.DOTALL)[1], {})
+    assert "uar" in capsys.readouterr().out
+    score, low, high, _ = vgpd.evaluate(turning).summary().loc["uar"]
+    assert f"{score:.2f} ({low:.2f} to {high:.2f})" in readme
+
+
+@pytest.mark.parametrize(
+    "page",
+    [
+        "README.md",
+        "data/README.md",
+        *(f"docs/{p.name}" for p in sorted((book_dir() / "docs").glob("*.md"))),
+    ],
+)
+def test_no_link_of_the_manual_is_broken(page):
+    path = book_dir() / page
+    for target, heading in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", path.read_text()):
+        linked = path.parent / target if target else path
+        assert linked.exists()
+        if heading:
+            headings = re.findall(r"^#+ (.+)", linked.read_text(), re.MULTILINE)
+            assert heading in [
+                re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings
+            ]
