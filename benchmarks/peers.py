@@ -1,4 +1,4 @@
-"""The 13 features by other libraries. ts2vg builds the graph, and each is used in its fastest way."""
+"""The 13 features by other libraries. ts2vg builds the graph, and each goes its fastest way."""
 
 from collections.abc import Callable
 from typing import Any

@@ -83,9 +83,7 @@ def main() -> int:
     table = pd.DataFrame.from_dict(rows, orient="index")
     base, more, longer, shared = table["seconds"]
     print(table.to_string())
-    print(
-        f"Ten times the recordings: {more / base:.1f} times the time. The length: {longer / base:.1f}."
-    )
+    print(f"Time for ten times the recordings: {more / base:.1f}; the length: {longer / base:.1f}")
     print(f"Two cores: {more / shared:.2f} times as fast as one.")
     if args.publish:
         publish("scale", {"window_s": WINDOW_S, "runs": rows})

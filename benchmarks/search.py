@@ -31,9 +31,7 @@ def main() -> int:
         sys.exit("error: the two searches disagree")
     outcome = {"candidates": len(ours.cv_results_["params"]), "folds": len(folds)}
     print(f"{outcome['candidates']} candidates on {len(folds)} folds, with equal scores and winner")
-    print(
-        f"GridSearchCV {theirs_s:.1f} s, SharedGridSearchCV {ours_s:.2f} s: {theirs_s / ours_s:.0f} times"
-    )
+    print(f"GridSearchCV {theirs_s:.1f} s, ours {ours_s:.2f} s: {theirs_s / ours_s:.0f} times")
     if args.publish:
         publish("search", outcome | {"shared_s": round(ours_s, 3), "plain_s": round(theirs_s, 1)})
     return 0

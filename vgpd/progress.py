@@ -2,7 +2,8 @@
 
 import os
 import sys
-from collections.abc import Iterable
+import time
+from collections.abc import Iterable, Iterator, Sized
 from typing import TypeVar
 
 from tqdm import tqdm
@@ -31,16 +32,14 @@ def tell(message: str) -> None:
         print(message, file=sys.stderr)
 
 
-def _logged(items: Iterable[T], label: str, total: int | None) -> Iterable[T]:
+def _logged(items: Iterable[T], label: str, total: int | None) -> Iterator[T]:
     """A line now and then, with the time left, in place of a bar."""
-    layout = "{desc}: {n_fmt} of {total_fmt}, about {remaining} left"
-    return tqdm(items, label, total, file=_Lines(), delay=10, mininterval=15, bar_format=layout)
-
-
-class _Lines:
-    def write(self, text: str) -> None:
-        if text.strip():
-            tell(text.strip())
-
-    def flush(self) -> None:
-        pass
+    total = len(items) if total is None and isinstance(items, Sized) else total
+    start = said = time.monotonic()
+    for done, item in enumerate(items, 1):
+        yield item
+        now = time.monotonic()
+        if total and done < total and now - said > 15:
+            left = tqdm.format_interval((now - start) * (total - done) / done)
+            tell(f"{label}: {done} of {total}, about {left} left")
+            said = now

@@ -8,7 +8,21 @@ import vgpd
 from tests.oracle import TEN_POINTS, exact_features
 from vgpd.features.network import node_measures
 
-NAMES = ["nodes", "edges", "path_length", "diameter", "clustering", "degree_mean", "degree_median", "degree_skewness", "degree_kurtosis", "betweenness_mean", "betweenness_median", "betweenness_skewness", "betweenness_kurtosis"]
+NAMES = [
+    "nodes",
+    "edges",
+    "path_length",
+    "diameter",
+    "clustering",
+    "degree_mean",
+    "degree_median",
+    "degree_skewness",
+    "degree_kurtosis",
+    "betweenness_mean",
+    "betweenness_median",
+    "betweenness_skewness",
+    "betweenness_kurtosis",
+]
 
 
 def assert_exact(signal, normalized=False):

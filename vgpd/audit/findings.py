@@ -8,7 +8,7 @@ from vgpd.evaluation.result import Result
 
 #: The disease changes these too, so a link with the label is a rival explanation and no fault.
 BODILY = ("recording length", "signal amplitude", "signal offset", "walking speed")
-#: A link raises an alarm below this corrected p, so that 1 clean cohort in 100 raises a false alarm.
+#: A link raises an alarm below this corrected p, as it would in 1 clean cohort of 100.
 ALPHA = 0.01
 #: A bodily explanation with this UAR is too good to be the disease's doing.
 TOO_GOOD = 0.85
@@ -47,7 +47,8 @@ def confounds(dull: dict[str, Any]) -> Iterator[Finding]:
             clear.append(name)
             continue
         auc = "" if own["auc"] is None else f", AUC {own['auc']:.2f}"
-        link = f"It goes with the label (alone: UAR {own['uar']['score']:.2f}{auc}; p = {own['p']:.2g})."
+        alone = f"UAR {own['uar']['score']:.2f}{auc}"
+        link = f"It goes with the label (alone: {alone}; p = {own['p']:.2g})."
         if own["p"] >= ALPHA:
             yield Finding("caution", name, f"{link} The evidence is weak: look at it by class.")
         elif name in BODILY and own["uar"]["score"] < TOO_GOOD:

@@ -160,7 +160,8 @@ def regression(study: Study, name: str) -> pd.DataFrame:
 def other_studies(study: Study) -> pd.DataFrame:
     """gaitpdb's UAR when each of its three studies is tested by a forest of the other two."""
     table = open_table(study, "gaitpdb")
-    usual, columns = study.usual(table), {}
+    usual = study.usual(table)
+    columns: dict[str, Any] = {}
     studies = table["participant_id"].str[:2].to_numpy(str)  # An ID starts with its study.
     for kind, own in {"Graph": table, "Usual": usual, "Both": joined(table, usual)}.items():
         problem = pose(own)

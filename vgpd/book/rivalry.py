@@ -22,7 +22,7 @@ from vgpd.rivals.scoring import Contest
 
 COHORT, SEED = "gaitpdb", 0
 #: Every walk of everyone, with the label that each paper predicts.
-CHOICES = {
+CHOICES: dict[str, dict[str, Any]] = {
     name: {"task": "all", "visit": "all", "label": label}
     for name, label in (("emd_cnn_lstm", "hoehn_yahr"), ("cnn_gru_gnn", "group"))
 }
@@ -53,8 +53,8 @@ def forest(study: Study, name: str) -> Outcome:
 def choice_of_inputs(study: Study) -> dict[str, list[float]]:
     """What the EMD paper's criteria give here, on the first walk of everyone.
 
-    They are each sensor's median ``asymmetry`` and mean ``force``, and each of the first four modes'
-    mean share of the ``power`` of a walk's first window.
+    They are each sensor's median ``asymmetry`` and mean ``force``, and each of the first four
+    modes' mean share of the ``power`` of a walk's first window.
     """
 
     def compute(cohort: Cohort) -> dict[str, list[float]]:
@@ -65,7 +65,7 @@ def choice_of_inputs(study: Study) -> dict[str, list[float]]:
             rows["asymmetry"].append(asymmetry(walk))
             rows["force"].append(walk["left_foot"].samples.mean().to_numpy()[:8])
             rows["power"].append(power / power.sum())
-        average = {"asymmetry": np.median, "force": np.mean, "power": np.mean}
+        average: dict[str, Any] = {"asymmetry": np.median, "force": np.mean, "power": np.mean}
         return {
             k: average[k](np.array(v, float), axis=0).round(3).tolist() for k, v in rows.items()
         }

@@ -1,4 +1,4 @@
-"""``vgpd run``: executing an edition's chapters, several at a time, and publishing their results."""
+"""``vgpd run``: executing an edition's chapters, several at a time, and publishing results."""
 
 import json
 import shutil
@@ -39,7 +39,7 @@ def run_edition(
     if publish and not (edition.in_place and edition.settings == PUBLISHED):
         raise VgpdError("--publish is for a clone's own chapters, under the published settings")
     chapters = edition.chapters(asked)
-    # A fresh run has an empty cache of its own, which it keeps only to resume after an interruption.
+    # A fresh run has an empty cache of its own, which is kept only if it is interrupted.
     own_cache = cache_dir() / "fresh"
     variables = {store.STORED_VARIABLE: "ignore", "VGPD_CACHE": str(own_cache)} if fresh else {}
     if fresh and (minutes := _stored_seconds(chapters) / 60) >= 1:
@@ -69,7 +69,8 @@ def run_edition(
 def _execute(
     edition: Edition, chapters: list[str], scratch: Path, variables: dict[str, str], at_once: int
 ) -> Iterator[tuple[Execution, float]]:
-    waiting, running, said = list(chapters), {}, set()
+    running: dict[Execution, float] = {}
+    waiting, said = list(chapters), set()
     try:
         while waiting or running:
             while waiting and len(running) < at_once:

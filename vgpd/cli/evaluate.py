@@ -144,7 +144,8 @@ def _report(found: dict[str, Any]) -> str:
         + "  mean and SD of splits" * ("over_splits" in found),
     ]
     for name, (low, high) in found["intervals"].items():
-        line = f"{_NAMES[name]:9} {found[name]:.3f}  {low:.2f} to {high:.2f}   {found['chance'][name]:.3f}"
+        line = f"{_NAMES[name]:9} {found[name]:.3f}  {low:.2f} to {high:.2f}"
+        line += f"  {found['chance'][name]:6.3f}"
         if spread := found.get("over_splits", {}).get(name):
             line += f"  {spread['mean']:.3f} ± {spread['std']:.3f}"
         lines.append(line)

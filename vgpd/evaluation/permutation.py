@@ -19,7 +19,7 @@ _PER_STEP = 20
 
 @dataclass(frozen=True)
 class PermutationTest:
-    """The UAR with the true labels, and with each shuffle of them, by one and the same procedure."""
+    """The UAR with the true labels, and with each shuffle of them, by the same procedure."""
 
     observed: float
     null: np.ndarray

@@ -34,7 +34,7 @@ def assemble(
     probabilities: np.ndarray,
     predicted: np.ndarray | None = None,
 ) -> pd.DataFrame:
-    """The predictions table, given probabilities in the order of the splits and `problem.classes`."""
+    """The predictions table, from probabilities ordered as the splits and `problem.classes`."""
     rows = np.concatenate([test for _, test in splits])
     if predicted is None:
         predicted = np.array(problem.classes)[probabilities.argmax(axis=1)]

@@ -108,7 +108,7 @@ def feature_table(
     """
     if not isinstance(cohort, Cohort):
         raise VgpdError(f"feature_table takes a cohort from vgpd.load_cohort, not {cohort!r:.60}")
-    asked = {"task": task, "visit": visit, "sources": sources, "label": label}
+    asked: dict[str, Any] = {"task": task, "visit": visit, "sources": sources, "label": label}
     asked |= {"thresholds": thresholds, "padding": padding, "incomplete": incomplete}
     settings = settle(
         cohort.declared,
@@ -203,9 +203,11 @@ def _by_visit(rows: pd.DataFrame, measured: Sequence[Measured]) -> pd.DataFrame:
 
 def _complete(features: pd.DataFrame, settings: FeatureSettings) -> pd.DataFrame:
     """Nothing is imputed: that a sensor is missing can itself give the label away."""
-    gaps = features.filter(regex=r"\.nodes$").isna()
+    gaps = (
+        features.filter(regex=r"\.nodes$").isna().rename(columns=lambda c: c.removesuffix(".nodes"))
+    )
     lacking = [
-        f"{person} (visit {visit}) lacks {', '.join(c.removesuffix('.nodes') for c in row[row].index)}"
+        f"{person} (visit {visit}) lacks {', '.join(row[row].index)}"
         for (person, visit), row in gaps[gaps.any(axis=1)].iterrows()
     ]
     if lacking and (settings.incomplete == "refuse" or len(lacking) == len(features)):

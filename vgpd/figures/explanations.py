@@ -47,7 +47,7 @@ def selections(counts: pd.Series, splits: int, count: int = 12) -> Figure:
 
 
 def one_person(result: Result, explained: Explained, row: int = 0) -> Figure:
-    """shap's waterfall for one test row, from the base rate to its predicted class's probability."""
+    """shap's waterfall for one test row, from the base rate to its prediction."""
     import matplotlib.pyplot as plt
     import shap
 

@@ -78,7 +78,7 @@ def null(test: PermutationTest) -> Figure:
 
 
 def inflation(leaks: Mapping[str, pd.DataFrame], chance: Mapping[str, float]) -> Figure:
-    """For each experiment, its ``honest`` and ``leaky`` UAR: a dot a run, and a bar for the mean."""
+    """For each experiment, its ``honest`` and ``leaky`` UAR: a dot a run, a bar for the mean."""
     figure, ((ax,),) = canvas(1.1 + 0.5 * len(leaks))
     for place, (name, runs) in enumerate(leaks.items()):
         ax.vlines(

@@ -4,12 +4,15 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any, TypeVar, cast
 
-from numba import njit
+from numba import extending, njit
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # No fastmath: it lets the compiler reorder sums and fuse products, differently on each processor.
 _compile = partial(njit, nogil=True, error_model="numpy", no_cfunc_wrapper=True)
+
+#: Declares a function that emits instructions. Callers leave out its first argument.
+intrinsic: Callable[[Callable[..., Any]], Callable[..., Any]] = extending.intrinsic
 
 
 def kernel(function: Function) -> Function:

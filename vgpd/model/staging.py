@@ -94,9 +94,9 @@ def _features(model: Model, cohort: Cohort, options: dict[str, Any]) -> pd.DataF
         {name.rpartition(".")[0] for name in names}
         for names in (model.features, feature_columns(table))
     )
-    if wanted - present:
+    if lacking := sorted(wanted - present):
         raise VgpdError(
-            f"cohort {cohort.name} lacks the model's channels {', '.join(sorted(wanted - present))}. "
+            f"cohort {cohort.name} lacks the model's channels {', '.join(lacking)}. "
             f"It has {', '.join(sorted(present))}; rename them in the column channels"
         )
     if extra := sorted(present - wanted):

@@ -125,7 +125,7 @@ def _table(path: Path, names: list[str], header: Row, rows: list[Row]) -> pd.Dat
     if repeated := [name for name, count in Counter(names).items() if name and count > 1]:
         raise VgpdError(f"{path}, row {header[0]}: two columns are called {repeated[0]}")
     width = len(names)
-    records = {}
+    records: dict[int, list[str]] = {}
     for number, cells in rows:
         is_comment = re.match(r"#\s|#$|//|```", cells[0]) and (
             len(cells) != width or not any(cells[1:])

@@ -41,7 +41,7 @@ def to_recording(grid: Grid, request: Request) -> Recording:
 
 
 def _roles(grid: Grid) -> list[str]:
-    roles = []
+    roles: list[str] = []
     n_numeric = sum(column.kind in ("number", "clock") for column in grid.columns)
     for i, column in enumerate(grid.columns):
         found = "time" if column.kind == "clock" else role(column.name, column.unit)

@@ -4,6 +4,8 @@ The layers are those that give the paper's 909,837 parameters. So the GRU steps 
 sensors, and not over time.
 """
 
+from typing import Any
+
 import numpy as np
 import torch
 from torch import nn
@@ -57,7 +59,9 @@ class CnnGruGnn(nn.Module):
     def __init__(self, shape: tuple[int, ...], classes: int, *, without: str) -> None:
         super().__init__()
         # No ReLU between these: with a single channel, it silences most seeds from the start.
-        self.cnn = nn.ModuleList(nn.Conv1d(1, 1, 3) for _ in range(0 if without == "cnn" else 3))
+        self.cnn: Any = nn.ModuleList(
+            nn.Conv1d(1, 1, 3) for _ in range(0 if without == "cnn" else 3)
+        )
         for layer in self.cnn:  # Each starts as the identity, so that no seed starts deaf.
             nn.init.dirac_(layer.weight)
             nn.init.zeros_(layer.bias)

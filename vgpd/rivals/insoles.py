@@ -8,7 +8,7 @@ from vgpd.rivals.rival import Performance
 
 FEET = ("left_foot", "right_foot")
 RATE_HZ = 100
-#: Sensors 1 to 8 of the left insole, from heel to toe, as gaitpdb places them. The right mirrors it.
+#: Sensors 1 to 8 of the left insole, from heel to toe, as in gaitpdb. The right mirrors it.
 POSITIONS = np.array([[-5, -8], [-7, -4], [-3, -4], [-7, 0], [-3, 0], [-7, 4], [-3, 4], [-5, 8]])
 #: The pairs of neighbouring sensors, counted from 0.
 NEIGHBOURS = (

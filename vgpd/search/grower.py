@@ -13,18 +13,21 @@ Indices are unsigned throughout, which spares numba a test for negative ones at 
 """
 
 import math
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 import numpy as np
 from numba import njit
-from numba.cpython.unsafe.numbers import trailing_zeros
+from numba.cpython.unsafe import numbers
+
+from vgpd.graph.compiling import kernel
 
 _TIE = np.float32(1e-7)  # no cut falls between two values as close as this
 _SLACK = 1e-6  # over a hundred times the rounding error of a rough cost, on 1,024 rows
 _EPSILON = float(np.finfo(np.float64).eps)
 
-_kernel = njit(cache=True, nogil=True, error_model="numpy")
-_step = njit(error_model="numpy", forceinline=True)
+_trailing_zeros: Any = numbers.trailing_zeros
+_step: Callable[[Any], Any] = njit(error_model="numpy", forceinline=True)
 
 
 class SortedTable(NamedTuple):
@@ -47,7 +50,7 @@ class Rules(NamedTuple):
     min_samples_leaf: int
 
 
-@_kernel
+@kernel
 def count_terms(n_rows: int, entropy: bool) -> np.ndarray:
     """Tabulate what a class with ``n`` rows adds to a rough cost: ``n log2 n``, or ``n**2``."""
     terms = np.zeros(n_rows + 1)
@@ -89,12 +92,12 @@ def _sort_ranks(
     for w in range(len(marks)):
         word, marks[w] = marks[w], 0
         while word:
-            out[np.uint64(filled)] = np.uint64(64 * w) + trailing_zeros(word)
+            out[np.uint64(filled)] = np.uint64(64 * w) + _trailing_zeros(word)
             word &= word - np.uint64(1)
             filled += 1
 
 
-@_kernel
+@kernel
 def _best_split(
     table: SortedTable,
     rules: Rules,
@@ -172,7 +175,7 @@ def _best_split(
             mix_right = _impurity(right, on_right, entropy)
             cost = on_right * mix_right + on_left * mix_left
             if cost < best_cost:
-                best_column, best_cost = np.int64(column), cost
+                best_column, best_cost = int(np.int64(column)), cost
                 best_threshold = np.float64(below) / 2.0 + np.float64(above) / 2.0
                 best_fall = parent - on_right / total * mix_right - on_left / total * mix_left
 
@@ -192,7 +195,7 @@ def _partition(rows: np.ndarray, keys: np.ndarray, limit: float) -> int:
     return front
 
 
-@_kernel
+@kernel
 def _grow_tree(
     table: SortedTable,
     rules: Rules,
@@ -238,7 +241,7 @@ def _grow_tree(
     return reach
 
 
-@_kernel
+@kernel
 def grow_trees(
     table: SortedTable,
     rules: Rules,

@@ -36,7 +36,7 @@ def _from_cohort(source: Path, folder: Path) -> Converted:
     cohort = read_cohort(source)
     if set(cohort.recordings["task"]) != set(_TASKS.values()):
         raise VgpdError(f"it is a cohort, but its tasks are not {', '.join(_TASKS.values())}")
-    paths = []
+    paths: list[str] = []
     for path in cohort.recordings["path"]:
         if not (file := locate(source, path)).is_file():
             raise VgpdError(f"{path} is listed in recordings.csv, but is not there")

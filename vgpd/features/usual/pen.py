@@ -29,7 +29,7 @@ def kinematics(recording: Recording) -> dict[str, float]:
     }
     sizes = {name: np.abs(values) for name, values in moves.items()}
     sizes |= {"pressure": pressure, "pressure_change": np.abs(np.diff(pressure)) * RATE_HZ}
-    found = {}
+    found: dict[str, float] = {}
     for name, values in sizes.items():
         low, middle, high = np.percentile(values, [25, 50, 75])
         found |= {f"motion.{name}_median": middle, f"motion.{name}_iqr": high - low}
