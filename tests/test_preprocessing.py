@@ -1,9 +1,11 @@
 import librosa
 import numpy as np
+import pandas as pd
 import pytest
 
 import vgpd
-from vgpd.preprocessing import min_max, resample, rms_energy, windows, zero_pad
+from vgpd.preprocessing import min_max, prepare, resample, rms_energy, windows, zero_pad
+from vgpd.readers import Recording
 
 
 def test_rms_equals_librosa_on_centred_frames():
@@ -17,6 +19,12 @@ def test_rms_equals_librosa_on_centred_frames():
 @pytest.mark.parametrize("rate_hz", [8000, 16000, 22050, 44100])
 def test_frames_are_set_in_seconds(rate_hz):
     assert len(rms_energy(np.sin(np.arange(3 * rate_hz)), rate_hz)) == 299
+
+
+@pytest.mark.parametrize(("frame_s", "frames"), [(0.02, 149), (0.1, 29)])
+def test_sound_that_just_fills_its_windows_gives_them_at_any_frame(frame_s, frames):
+    sound = Recording(pd.DataFrame({"audio": np.sin(np.arange(24000))}), 8000, is_audio=True)
+    assert prepare(sound, frame_s=frame_s, window_s=1.5)["rms"].shape == (2, frames)
 
 
 def test_scaling_and_padding():

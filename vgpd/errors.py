@@ -6,7 +6,7 @@ class VgpdError(ValueError):
 
 
 class MissingError(VgpdError):
-    """A cohort or an extra is absent. The message gives the command that supplies it."""
+    """A cohort, an extra, a sensor or enough people are lacking. A chapter goes on without."""
 
 
 class VgpdWarning(UserWarning):

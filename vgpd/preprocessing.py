@@ -102,8 +102,10 @@ def prepare(
         sound = channels["audio"]
         if pad_to_s:
             sound = zero_pad(min_max(sound), round(pad_to_s * rate_hz))
-        channels, rate_hz = {"rms": rms_energy(sound, rate_hz, frame_s=frame_s)}, 2 / frame_s
-    elif resample_hz:
+        # Windows come first, so that their number does not depend on the frame.
+        parts = windows(sound, rate_hz, window_s=window_s) if window_s else [sound]
+        return {"rms": np.array([rms_energy(part, rate_hz, frame_s=frame_s) for part in parts])}
+    if resample_hz:
         channels = {
             name: resample(signal, rate_hz, resample_hz) for name, signal in channels.items()
         }

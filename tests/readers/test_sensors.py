@@ -39,6 +39,7 @@ ORDINARY = {
     "title": f"Walk of 3 May, left foot\n\n{TEXT}",
     "comments": f"# device: 7\n# range, g: 6\n{TEXT}",
     "units": f"{HEADER}\ns,g,deg/s\n{BODY}",
+    "no units": f"{HEADER}\n-,-,-\n{BODY}",
     "blank rows": TEXT.replace("\n", "\n\n", 5) + ",,\n\n",
     "capitals": f"TIME,Acc_X,GYR_Y\n{BODY}",
     "spaces in names": f"Time [s], Acc X, Gyr Y\n{BODY}",

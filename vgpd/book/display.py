@@ -48,7 +48,7 @@ def glue(**values: Any) -> None:
     from myst_nb import glue as paste
 
     for name, value in values.items():
-        paste(name, _Verbatim(text(value)), display=False)
+        paste(name, text(value), display=False)
 
 
 def text(value: Any) -> str:
@@ -73,11 +73,6 @@ def credit(source: Cohort | pd.DataFrame | str) -> str:
     if dataset := DATASETS.get(name):
         return f"Real cohort: {name} ({dataset.credit}; {dataset.licence})."
     return f"Real cohort: {name}."
-
-
-class _Verbatim(str):
-    def __repr__(self) -> str:
-        return str(self)
 
 
 def _paragraph(words: str, style: str) -> None:

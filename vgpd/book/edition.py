@@ -12,7 +12,7 @@ from typing import Any
 import yaml
 
 from vgpd.book import pairs
-from vgpd.book.settings import FILE, PUBLISHED, checked, read_settings, to_toml
+from vgpd.book.settings import AUTO, FILE, PUBLISHED, checked, read_settings, to_toml
 from vgpd.cohorts.registry import NAMES, load_cohort
 from vgpd.errors import VgpdError
 from vgpd.files import write_text
@@ -96,7 +96,8 @@ def plan_edition(changes: dict[str, Any], out: Path | None) -> Edition:
     if "cohort" in changes and changes["cohort"] != PUBLISHED["cohort"]:
         cohort = load_cohort(changes["cohort"])
         name = cohort.name
-        declared = {key: value for key, value in cohort.declared.items() if key != "tasks"}
+        # The settings that are left to the cohort reach it anyway.
+        declared = {k: v for k, v in cohort.declared.items() if PUBLISHED.get(k, AUTO) != AUTO}
         if changes["cohort"] not in NAMES:
             changes["cohort"] = str(cohort.folder)
             settings |= checked(declared)

@@ -35,7 +35,11 @@ def _adjust(app: Any, document: str, text: list[str]) -> None:
         notebook.cells = [nbformat.v4.new_markdown_cell(f"# {title}\n\nNot part of this edition.")]
     notebook.cells = [cell for cell in notebook.cells if cell.id not in hidden]
     for cell in notebook.cells:
+        options: dict[str, Any] = {}
+        if "solution" in pairs.tags(cell):
+            options.update(code_prompt_show="Show the solution", code_prompt_hide="Hide it")
         for output in cell.get("outputs", []):
             if alt := output.get("metadata", {}).get("image/png", {}).get("alt"):
-                cell.metadata["mystnb"] = {"image": {"alt": alt}}
+                options["image"] = {"alt": alt}
+        cell.metadata["mystnb"] = options
     text[0] = nbformat.writes(notebook)

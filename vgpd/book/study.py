@@ -22,7 +22,7 @@ from vgpd.evaluation.result import Result, evaluate
 from vgpd.features import settings as features
 from vgpd.features.storing import find_committed, read_feature_table, write_feature_table
 from vgpd.features.table import feature_table
-from vgpd.progress import tell
+from vgpd.progress import LOG_VARIABLE, tell
 
 
 def open_study() -> "Study":
@@ -31,6 +31,7 @@ def open_study() -> "Study":
 
     use_style()
     skip_what_is_missing()
+    warnings.filterwarnings("ignore", "IProgress not found")  # Libraries look for widgets.
     warnings.showwarning = partial(_show_warning, warnings.showwarning)
     path = nearest_file()
     return Study(read_settings(path), path.parent)
@@ -41,6 +42,7 @@ class Study:
 
     def __init__(self, settings: dict[str, Any], folder: Path) -> None:
         self.settings, self.seed = settings, settings["seed"]
+        self._tables: dict[str, pd.DataFrame] = {}
         own = settings["cohort"]
         self.name: str = own if own in NAMES else str(folder / Path(own).expanduser())
 
@@ -62,9 +64,10 @@ class Study:
             path = find_committed(known, features.settle(declared, asked))
             if path and not self._renews(name):
                 return read_feature_table(path)
-        table = feature_table(self.cohort(name), **asked)
-        table.attrs["cohort_key"] = name
-        return table
+        if (key := repr([name, asked])) not in self._tables:
+            self._tables[key] = feature_table(self.cohort(name), **asked)
+            self._tables[key].attrs["cohort_key"] = name
+        return self._tables[key].copy()
 
     def usual(self, table: pd.DataFrame) -> pd.DataFrame:
         """The field's usual features, for the rows of one of this study's tables."""
@@ -141,8 +144,8 @@ class Study:
 
 
 def _show_warning(otherwise: Any, message: Any, category: type, *place: Any, **more: Any) -> None:
-    """A rule that vgpd applied to a file is news of the run, and no part of the page."""
-    if category is VgpdWarning:
+    """A warning is news of the run, and no part of the page."""
+    if category is VgpdWarning or os.environ.get(LOG_VARIABLE):
         tell(f"warning: {message}")
     else:
         otherwise(message, category, *place, **more)

@@ -68,7 +68,7 @@ def clear_changes(reference: Result, results: Mapping[str, Result]) -> str:
 
 def spread(values: Any) -> str:
     """Fractions as the paper prints them: their mean and SD in percent."""
-    return f"{100 * np.mean(values):.1f} ± {100 * np.std(values, ddof=1):.1f}"
+    return _plus_minus(100 * np.mean(values), 100 * np.std(values, ddof=1))
 
 
 def as_in_the_paper(
@@ -83,14 +83,15 @@ def as_in_the_paper(
         each = score_each_split(result.predictions)
         ours = {"Features": _width(result)} | {"Test accuracy": spread(each["accuracy"])}
         low, high = estimate(result.predictions)["accuracy"][1:]
-        ours["95% interval"] = f"{100 * low:.0f} to {100 * high:.0f}"
+        ours["95% interval"] = f"{100 * low:.0f}–{100 * high:.0f}"
         ours["Validation"] = spread([search["validation"] for search in result.searches])
         if full:
             ours |= {"Precision": spread(each["precision"]), "Recall": spread(each["uar"])}
-        rows[name, "ours"] = ours | {"F1": spread(each["f1"])}
+        title = f"{name}: {_width(result)} features" if full else name
+        rows[title, "ours"] = ours | {"F1": spread(each["f1"])}
         if numbers := reported.get(name):
-            pairs = (f"{mean:.1f} ± {sd:.1f}" for mean, sd in np.reshape(numbers, (3, 2)))
-            rows[name, "reported"] = dict(
+            pairs = (_plus_minus(mean, sd) for mean, sd in np.reshape(numbers, (3, 2)))
+            rows[title, "reported"] = dict(
                 zip(("Test accuracy", "Validation", "F1"), pairs, strict=True)
             )
     table = pd.DataFrame(list(rows.values()), pd.MultiIndex.from_tuples(rows), dtype=object)
@@ -108,7 +109,8 @@ def extremes(results: Mapping[str, Result]) -> str:
     gap = paired_difference(results[best].predictions, results[worst].predictions, "accuracy")
     verdict = "is beyond" if gap.low > 0 else "is within"
     return (
-        f"Our test accuracy runs from {means[worst]:.1%} ({worst}) to {means[best]:.1%} ({best}). "
+        f"Our test accuracy runs from {means[worst]:.1%} for {worst} "
+        f"to {means[best]:.1%} for {best}. "
         f"That gap {verdict} the uncertainty of a paired comparison."
     )
 
@@ -160,6 +162,11 @@ def survivors(found: pd.DataFrame) -> str:
         f"{0.05 * len(found):.0f}. After correction, {fdr} remain by the false discovery rate and "
         f"{holm} by Holm's method."
     )
+
+
+def _plus_minus(mean: float, sd: float) -> str:
+    """Rounded twice, so that last bits cannot tip a tie, and joined by spaces that do not break."""
+    return f"{round(mean, 7):.1f}\u202f±\u202f{round(sd, 7):.1f}"
 
 
 def _width(result: Result) -> int:

@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from sklearn.base import clone
-from sklearn.exceptions import ConvergenceWarning
 from sklearn.pipeline import Pipeline
 
 from vgpd.errors import VgpdError, VgpdWarning
@@ -19,7 +18,7 @@ from vgpd.evaluation.pipeline import describe, make_pipeline
 from vgpd.evaluation.predictions import predict_splits
 from vgpd.evaluation.problem import Problem, pose
 from vgpd.evaluation.splits import Split, folds_by_person, holdouts_by_person
-from vgpd.evaluation.tuning import tune
+from vgpd.evaluation.tuning import quiet_solvers, tune
 from vgpd.store import remember
 
 PROTOCOLS = ("headline", "paper")
@@ -171,8 +170,7 @@ def evaluate(
     tuned = [clone(pipeline) for _ in splits]
     for one, search in zip(tuned, searches, strict=True):
         one[-1].set_params(**search["parameters"])
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", ConvergenceWarning)
+    with quiet_solvers():
         predictions = _final_fits(problem, tuned, splits, model, fresh)
     return Result(predictions, problem, splits, tuned, seed, searches)
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 import numpy as np
 from sklearn.model_selection import RepeatedStratifiedKFold, StratifiedShuffleSplit
 
-from vgpd.errors import VgpdError
+from vgpd.errors import MissingError, VgpdError
 
 #: The row numbers to train on, and those to test on.
 Split = tuple[np.ndarray, np.ndarray]
@@ -34,7 +34,7 @@ def holdouts_by_person(
     person, strata = _strata(y, people)
     classes, sizes = np.unique(strata, return_counts=True)
     if sizes.min() < 3:
-        raise VgpdError(
+        raise MissingError(
             f"the paper's protocol needs 3 people in each class, to train, tune and test; "
             f"{str(classes[sizes.argmin()])!r} has {sizes.min()}"
         )

@@ -1,7 +1,8 @@
 """The paper's grid search, run inside each split's training rows."""
 
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 from sklearn.exceptions import ConvergenceWarning
@@ -14,6 +15,15 @@ from vgpd.search import SharedGridSearchCV
 from vgpd.store import remember
 
 _SCORER = "accuracy"
+
+
+@contextmanager
+def quiet_solvers() -> Iterator[None]:
+    """The paper's grids hold settings that cannot converge on unscaled features."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", ConvergenceWarning)
+        warnings.filterwarnings("ignore", ".*line search")
+        yield
 
 
 def tune(
@@ -46,8 +56,6 @@ def tune(
         return {"parameters": describe(best), "validation": round(float(found.best_score_), 10)}
 
     inputs = [problem.key(), _SCORER, seed, *describe([pipeline, model_grid, splits, inner])]
-    with warnings.catch_warnings():
-        # The paper's grids hold settings that cannot converge on unscaled features. They lose.
-        warnings.simplefilter("ignore", ConvergenceWarning)
+    with quiet_solvers():
         steps = range(len(splits))
         return remember(f"search-{name}", inputs, search, steps, fresh=fresh, n_jobs=n_jobs)

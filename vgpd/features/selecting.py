@@ -17,13 +17,17 @@ def select_recordings(cohort: Cohort, settings: FeatureSettings) -> pd.DataFrame
     rows = _pooled(cohort.included(), settings.task)
     if rows.empty:
         raise VgpdError(f"cohort {cohort.name}: every recording has a reason under exclude")
+    every = rows
     for column, wanted in (("source", settings.sources), ("task", settings.task)):
-        if unknown := sorted(set(wanted) - set(rows[column])):
-            present = ", ".join(rows[column].unique())
+        if unknown := sorted(set(wanted) - set(every[column])):
+            present = ", ".join(every[column].unique())
             raise VgpdError(
                 f"cohort {cohort.name} has no {column} {unknown[0]!r}. It has: {present}"
             )
         rows = rows[rows[column].isin(wanted)] if wanted else rows
+    if lacking := sorted(set(settings.sources) - set(rows["source"])):
+        tasks = ", ".join(settings.task)
+        raise VgpdError(f"cohort {cohort.name} has no {lacking[0]} recording of the task {tasks}")
 
     if settings.visit == "first":
         rows = rows[rows["visit"] == rows.groupby("participant_id")["visit"].transform(_earliest)]

@@ -63,8 +63,10 @@ def one_person(result: Result, explained: Explained, row: int = 0) -> Figure:
         shap.plots.waterfall(explanation, max_display=9, show=False)
         figure.set_size_inches(WIDTH, 4)
         for ax in figure.axes:
-            for label in (*ax.get_xticklabels(), *ax.get_yticklabels(), *ax.texts):
+            for label in (*ax.get_xticklabels(), *ax.get_yticklabels()):
                 label.set_fontsize(9)
+            for label in ax.texts:
+                label.set_fontsize(7)
         name = words(explained.classes[chosen]).replace("$", r"\$")
         figure.axes[0].set_xlabel(f"probability of {name} (%)", labelpad=14)
     return figure

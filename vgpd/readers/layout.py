@@ -99,6 +99,8 @@ def find_layout(rows: list[Row], request: Request, spaced: list[str] | None = No
     kinds = _column_kinds(rows, request)
     numeric = [i for i, kind in enumerate(kinds) if kind in ("number", "clock")]
     first = _first_sample(rows, numeric)
+    if first and first + 1 < len(rows) and {cell.strip() for cell in rows[first][1]} == {"-"}:
+        first += 1  # A row of units, in which nothing has one.
     above = [(line, _uncommented(cells)) for line, cells in rows[:first]]
     if spaced:
         above = [(line, _headings(spaced[line - 1], len(kinds))) for line, _ in above]

@@ -59,12 +59,11 @@ class CnnGruGnn(nn.Module):
     def __init__(self, shape: tuple[int, ...], classes: int, *, without: str) -> None:
         super().__init__()
         # No ReLU between these: with a single channel, it silences most seeds from the start.
-        self.cnn: Any = nn.ModuleList(
-            nn.Conv1d(1, 1, 3) for _ in range(0 if without == "cnn" else 3)
-        )
-        for layer in self.cnn:  # Each starts as the identity, so that no seed starts deaf.
+        filters = [nn.Conv1d(1, 1, 3) for _ in range(0 if without == "cnn" else 3)]
+        for layer in filters:  # Each starts as the identity, so that no seed starts deaf.
             nn.init.dirac_(layer.weight)
-            nn.init.zeros_(layer.bias)
+            layer.bias = nn.Parameter(torch.zeros(1))
+        self.cnn: Any = nn.ModuleList(filters)
         length = shape[1] - 2 * len(self.cnn)
         self.gru = (
             nn.Linear(length, _WIDTH)

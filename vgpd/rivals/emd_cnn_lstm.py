@@ -8,19 +8,27 @@ from itertools import pairwise
 
 import numpy as np
 import torch
+from numpy.lib.stride_tricks import sliding_window_view
 from torch import nn
 
 from vgpd.rivals.insoles import FEET
-from vgpd.rivals.modes import SENSORS, decompose, filtered_windows
+from vgpd.rivals.modes import SENSORS, WINDOW, decompose, filtered_windows
 from vgpd.rivals.rival import Performance, Rival, Schedule
 
 _FILTERS = (12, 24, 48, 96)
 
 
-def cut(performance: Performance, *, sensors: Sequence[int], mode: int) -> np.ndarray:
-    """One mode of each window, counted from 1. Mode 0 is the filtered force itself."""
+def cut(performance: Performance, *, sensors: Sequence[int], mode: int, step: int) -> np.ndarray:
+    """One mode of each window, counted from 1. Mode 0 is the filtered force itself.
+
+    With a `step` under 500 samples, the modes are joined and cut again into windows that overlap.
+    """
     windows = filtered_windows(performance, sensors)
-    return decompose(windows, max(mode, 2))[mode - 1] if mode else windows
+    if mode:
+        windows = decompose(windows, max(mode, 2))[mode - 1]
+    if step == WINDOW or not len(windows):
+        return windows
+    return sliding_window_view(np.hstack(list(windows)), WINDOW, axis=1)[:, ::step].swapaxes(0, 1)
 
 
 class CnnLstm(nn.Module):
@@ -60,6 +68,6 @@ RIVAL = Rival(
     # The paper stops at 25 epochs, where our validation curve is still rising.
     schedule=Schedule(150, 20, batch_size=32, learning_rate=1e-3, decay=0.99, l2=1e-4),
     shares=(0.1, 0.2),
-    cut_options={"sensors": SENSORS, "mode": 2},
+    cut_options={"sensors": SENSORS, "mode": 2, "step": WINDOW},
     build_options={"lstm": True},
 )
