@@ -3,7 +3,7 @@
 import os
 import sys
 import time
-from collections.abc import Iterable, Iterator, Sized
+from collections.abc import Callable, Iterable, Iterator, Sized
 from typing import TypeVar
 
 from tqdm import tqdm
@@ -30,6 +30,23 @@ def tell(message: str) -> None:
             print(message, file=stream)
     elif not os.environ.get("VGPD_NO_PROGRESS"):
         print(message, file=sys.stderr)
+
+
+class Digest:
+    """Passes on each warning once, up to a number, so that a flood cannot bury a result."""
+
+    def __init__(self, say: Callable[[str], None], most: int = 20) -> None:
+        self.say, self.most = say, most
+        self.seen: set[str] = set()
+
+    def add(self, message: str) -> None:
+        if message not in self.seen and len(self.seen) < self.most:
+            self.say(message)
+        self.seen.add(message)
+
+    def close(self) -> None:
+        if (more := len(self.seen) - self.most) > 0:
+            self.say(f"and {more} more warnings. `vgpd data check` lists all those of a cohort")
 
 
 def _logged(items: Iterable[T], label: str, total: int | None) -> Iterator[T]:

@@ -136,7 +136,7 @@ def person_table(outcomes: dict[str, Outcome]) -> pd.DataFrame:
         if "auc" in found:
             rows[name]["AUC"] = with_interval(found["auc"])
         difference = with_interval(paired_difference(predictions, first), sign=True)
-        rows[name]["UAR less the forest's"] = "" if predictions is first else difference
+        rows[name]["UAR minus the forest's"] = "" if predictions is first else difference
     return pd.DataFrame.from_dict(rows, orient="index")
 
 

@@ -21,7 +21,7 @@ from vgpd.evaluation.problem import pose
 from vgpd.files import replacing
 from vgpd.parallel import count_jobs
 from vgpd.paths import book_dir, cache_dir
-from vgpd.progress import tell
+from vgpd.progress import Digest, tell
 
 #: Each chapter takes up to 1 GB, so more at a time must be asked for.
 _MOST_JOBS = 4
@@ -70,7 +70,7 @@ def _execute(
     edition: Edition, chapters: list[str], scratch: Path, variables: dict[str, str], at_once: int
 ) -> Iterator[tuple[Execution, float]]:
     running: dict[Execution, float] = {}
-    waiting, said = list(chapters), set()
+    waiting, warned = list(chapters), Digest(tell)
     try:
         while waiting or running:
             while waiting and len(running) < at_once:
@@ -79,12 +79,14 @@ def _execute(
             for execution in list(running):
                 ended = execution.process.poll() is not None
                 for line in execution.news():
-                    if line not in said:
-                        said.add(line)
+                    if line.startswith("warning: "):
+                        warned.add(line)
+                    else:
                         tell(f"{execution.chapter}: {line}")
                 if ended:
                     yield execution, time.monotonic() - running.pop(execution)
     finally:
+        warned.close()
         for execution in running:
             execution.process.terminate()
             execution.process.wait()

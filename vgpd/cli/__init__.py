@@ -6,11 +6,12 @@ import os
 import sys
 import warnings
 from collections.abc import Sequence
-from typing import Any
+from contextlib import closing
 
 from vgpd import __version__
 from vgpd.cli import audit, data, evaluate, features, model, run
 from vgpd.errors import VgpdError, VgpdWarning
+from vgpd.progress import Digest
 
 _EXAMPLES = """examples:
   vgpd data example demo         write a small simulated cohort to copy from
@@ -37,9 +38,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
     try:
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), closing(Digest(_warn)) as digest:
             warnings.simplefilter("default", VgpdWarning)
-            warnings.showwarning = _show_warning
+            warnings.showwarning = lambda message, *_, **__: digest.add(str(message))
             status = args.handle(args) or 0
         sys.stdout.flush()
         return status
@@ -62,5 +63,5 @@ def _fail(message: str) -> int:
     return 1
 
 
-def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
+def _warn(message: str) -> None:
     print(f"vgpd: warning: {message}", file=sys.stderr)

@@ -54,7 +54,8 @@ def network_features(
     Returns
     -------
     pandas.Series
-        The values, indexed by `FEATURES`.
+        ``nodes``, ``edges``, ``path_length``, ``diameter`` and ``clustering``, then the ``mean``,
+        ``median``, ``skewness`` and ``kurtosis`` of ``degree_`` and of ``betweenness_``.
 
     Notes
     -----

@@ -25,8 +25,6 @@ class VisibilityGraph:
     ----------
     samples : ndarray of shape (n_nodes,)
         The signal, as float64.
-    starts, neighbours : ndarray
-        Node i sees ``neighbours[starts[i]:starts[i + 1]]``, in ascending order.
 
     Examples
     --------
@@ -38,6 +36,7 @@ class VisibilityGraph:
     """
 
     samples: np.ndarray
+    # Node i sees neighbours[starts[i]:starts[i + 1]], in ascending order.
     starts: np.ndarray
     neighbours: np.ndarray
 
