@@ -19,7 +19,14 @@ _FORMULA = re.compile(r"'*[=+\-@\t\r]")
 
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
-    """Yield a scratch path, and move the file or folder made there to `path` if all went well."""
+    """Yield a scratch path, and move the file or folder made there to `path` if all went well.
+
+    If `path` is a link, what it points to is replaced, and the link stays.
+    """
+    if os.path.islink(path):  # noqa: PTH114 (as below)
+        path = Path(os.path.realpath(path))
+    if os.path.exists(path) and not (path.is_file() or path.is_dir()):  # noqa: PTH110
+        raise VgpdError(f"{path}: is a device or a pipe, and not a file that can be replaced")
     scratch = path.parent / f".{uuid.uuid4().hex[:12]}.{path.name}"
     try:
         path.parent.mkdir(parents=True, exist_ok=True)

@@ -4,6 +4,7 @@ import doctest
 import importlib
 import re
 
+import jupytext
 import pytest
 
 import vgpd
@@ -45,6 +46,11 @@ def test_a_pair_is_its_source_executed_whole(chapter):
             assert not re.search(
                 r"\bnan\b|NaN|0x[0-9a-f]{6}|/(tmp|home|root)/|^False$", "\n".join(words)
             )
+
+
+@pytest.mark.parametrize("chapter", listed())
+def test_jupyterlab_would_save_a_pair_as_the_very_same_source(chapter):
+    assert jupytext.writes(pair(chapter), "md:myst") == source(chapter).read_text(encoding="utf-8")
 
 
 def test_the_stored_results_are_those_that_the_chapters_use():

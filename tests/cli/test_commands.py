@@ -1,5 +1,6 @@
 import io
 import json
+import os
 import shutil
 
 import numpy as np
@@ -64,6 +65,16 @@ def test_the_papers_protocol_on_any_table(command, made_up, tmp_path):
     flags = ["--protocol", "paper", "--json", "--predictions", tmp_path / "p.csv"]
     assert json.loads(command("evaluate", tmp_path / "t.csv", *flags).out)["accuracy"] > 0.9
     assert pd.read_csv(tmp_path / "p.csv")["split"].value_counts().tolist() == [5] * 10
+
+
+def test_an_output_that_is_a_link_or_a_pipe_is_not_replaced(command, ten, tmp_path):
+    (tmp_path / "link.csv").symlink_to(tmp_path / "target.csv")
+    assert command("features", ten, "-o", tmp_path / "link.csv").status == 0
+    assert (tmp_path / "link.csv").is_symlink()
+    assert (tmp_path / "target.csv").read_text().startswith("file,channel")
+    os.mkfifo(tmp_path / "pipe")
+    assert command("features", ten, "-o", tmp_path / "pipe").status == 1
+    assert (tmp_path / "pipe").is_fifo()
 
 
 def test_no_input_is_ever_overwritten(command, ten, example, tmp_path):

@@ -114,7 +114,7 @@ def _size(result: Result, test: PermutationTest) -> Finding:
     uar = result.summary().loc["uar"]
     text = (
         f"With {result.problem.n_people} people, luck alone reaches UAR {test.critical:.2f} one "
-        f"time in 20, and the score is known only from {uar['low']:.2f} to {uar['high']:.2f}."
+        f"time in 20, and the score's interval runs from {uar['low']:.2f} to {uar['high']:.2f}."
     )
     if uar["high"] - uar["low"] > WIDEST:
         return Finding("caution", "cohort size", f"{text} That is too few to say how good it is.")

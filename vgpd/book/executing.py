@@ -91,6 +91,7 @@ class Execution:
         hidden = [cell.id for cell in notebook.cells if cell.id not in self._applying]
         hidden = list(dict.fromkeys(hidden + pairs.unsupported(notebook)))
         if not self.edition.in_place:
+            notebook.metadata.pop("jupytext", None)  # It has no source beside it to pair with.
             notebook.cells, hidden = [cell for cell in notebook.cells if cell.id not in hidden], []
         record: dict[str, Any] = {"content": pairs.content(notebook), "settings": settings}
         notebook.metadata["vgpd"] = record | {"results": sorted(results), "hidden": hidden}

@@ -27,7 +27,7 @@ def read_source(path: Path) -> NotebookNode:
         raise VgpdError(f"{path}: is not a MyST notebook: {error}") from error
     for number, cell in enumerate(notebook.cells, 1):
         cell.id = f"cell-{number}"
-    notebook.metadata = nbformat.from_dict({"kernelspec": _KERNEL})
+    notebook.metadata["kernelspec"] = nbformat.from_dict(_KERNEL)
     return notebook
 
 

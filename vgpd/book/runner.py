@@ -55,6 +55,8 @@ def run_edition(
             if publish:
                 _publish(done)
             _replace(edition.pair(done.chapter), notebook)
+            if edition.in_place:  # JupyterLab distrusts a pair that is newer than its source.
+                source(done.chapter).touch()
             reused, computed = (len(done.results(kind)) for kind in ("reused", "computed"))
             counts = f"; stored results: {reused} reused, {computed} not" * bool(reused + computed)
             tell(f"{done.chapter}: done in {seconds:.0f} s{counts}")

@@ -152,5 +152,5 @@ def _report(found: dict[str, Any]) -> str:
     if "p_value" in found:
         return "\n".join([*lines, "", f"Permutation test: p = {found['p_value']:.3f}"])
     return "\n".join(
-        [*lines, "", "Only a permutation test shows that this beats chance: vgpd audit"]
+        [*lines, "", "To test whether that beats chance, use --permutations 199 or `vgpd audit`."]
     )
