@@ -49,8 +49,8 @@ def real_signals() -> dict[str, np.ndarray]:
 
 
 def made_up_signals() -> dict[str, np.ndarray]:
-    noise = np.random.default_rng(0).normal(size=4000)
-    return {"noise": noise, "random walk": noise.cumsum(), "sine": np.sin(np.arange(4000) / 16.1)}
+    noise = np.random.default_rng(0).normal(size=2000)
+    return {"noise": noise, "random walk": noise.cumsum(), "sine": np.sin(np.arange(2000) / 16.1)}
 
 
 def race(name: str, signal: np.ndarray, networkx_most: int) -> dict[str, Any]:
@@ -84,7 +84,7 @@ def main() -> int:
         for name, s in signals.items()
     }
     longest = max(real.values(), key=len)
-    lengths = {n: race(f"{n} samples", longest[:n], args.networkx_most) for n in (240, 960, 3840)}
+    lengths = {n: race(f"{n} samples", longest[:n], args.networkx_most) for n in (240, 960, 2880)}
     lengths[len(longest)] = next(row for row in rows.values() if row["samples"] == len(longest))
 
     table = pd.DataFrame.from_dict(rows, orient="index")

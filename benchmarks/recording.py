@@ -22,12 +22,15 @@ def arguments(description: str | None) -> argparse.ArgumentParser:
 
 
 def best_time(work: Callable[[], Any], budget_s: float = 0.5) -> tuple[float, Any]:
-    """The shortest of as many runs as start within the budget, and the last one's result."""
+    """The shortest of as many runs as start within the budget, and the last one's result.
+
+    It is processor time, so that other work on the machine cannot count against a long run.
+    """
     times: list[float] = []
     while sum(times) < budget_s:
-        start = time.perf_counter()
+        start = time.process_time()
         result = work()
-        times.append(time.perf_counter() - start)
+        times.append(time.process_time() - start)
     return min(times), result
 
 

@@ -33,7 +33,10 @@ def _adjust(app: Any, document: str, text: list[str]) -> None:
     if notebook.cells[0].id in hidden:  # The whole chapter is about other cohorts than this one.
         title = pairs.section_of(notebook, notebook.cells[1].id)
         notebook.cells = [nbformat.v4.new_markdown_cell(f"# {title}\n\nNot part of this edition.")]
-    notebook.cells = [cell for cell in notebook.cells if cell.id not in hidden]
+    cells = [cell for cell in notebook.cells if cell.id not in hidden]
+    # Of several cells in a row that were skipped for one reason, the first speaks for all.
+    reasons = [None, *map(pairs.skipped, cells)]
+    notebook.cells = [c for i, c in enumerate(cells) if not reasons[i] or reasons[i] != reasons[i + 1]]
     for cell in notebook.cells:
         options: dict[str, Any] = {}
         if "solution" in pairs.tags(cell):

@@ -49,7 +49,7 @@ class Grid:
 def read_grid(request: Request) -> Grid:
     """Read a text table or a workbook."""
     rows: Iterator[Row]
-    spaced = None
+    spaced = lines = None
     if is_workbook(request.path):
         rows = iter(_sheet(request))
     else:
@@ -65,8 +65,29 @@ def read_grid(request: Request) -> Grid:
         )
     head = [row for row in islice(rows, SAMPLE) if row[1]]
     layout = find_layout(head, request, spaced)
+    if lines and (grid := _plain_grid(lines, delimiter, layout, request)):
+        return grid
     body = (row for row in chain(head, rows) if row[0] >= layout.first_line)
     return _parse(_samples(body, layout, request), layout, request)
+
+
+def _plain_grid(lines: list[str], delimiter: str, layout: Layout, request: Request) -> Grid | None:
+    """The samples at once, if they are nothing but numbers with decimal points, as most are."""
+    body = "\n".join(lines[layout.first_line - 1 :]).rstrip("\n")
+    allowed = f"0123456789.eE+-\n{delimiter}".encode()
+    is_plain = body.isascii() and not body.encode().translate(None, allowed)
+    if not is_plain or set(layout.kinds) != {"number"} or request.decimal == "comma":
+        return None
+    rows = body.split("\n")
+    try:
+        values = np.loadtxt(rows, delimiter=delimiter, ndmin=2)
+    except ValueError:
+        return None
+    if values.shape != (len(rows), len(layout.kinds)) or np.isinf(values).any():
+        return None
+    named = zip(layout.names, layout.units, values.T.copy(), strict=True)
+    columns = [Column(name, unit, values=own) for name, unit, own in named]
+    return Grid(columns, layout.first_line + np.arange(len(rows)), layout.has_header, layout.rate)
 
 
 def sheets_of_samples(sheets: dict[str, list[Row]]) -> list[str]:
