@@ -17,8 +17,8 @@ from benchmarks.recording import arguments, best_time, publish
 from vgpd.features.network import feature_values
 from vgpd.preprocessing import rms_energy
 
-#: networkx takes minutes past this length, so it is left out there unless asked for.
-NETWORKX_MOST = 4000
+#: These peers take minutes past these lengths, so they are left out there unless asked for.
+LONGEST = {"networkit": 8000, "rustworkx": 8000, "networkx": 2000}
 AGREEMENT = 1e-6
 
 
@@ -53,13 +53,13 @@ def made_up_signals() -> dict[str, np.ndarray]:
     return {"noise": noise, "random walk": noise.cumsum(), "sine": np.sin(np.arange(2000) / 16.1)}
 
 
-def race(name: str, signal: np.ndarray, networkx_most: int) -> dict[str, Any]:
+def race(name: str, signal: np.ndarray, longest: dict[str, int]) -> dict[str, Any]:
     """Each library's time in seconds, and how far the peers' values are from ours."""
     seconds, ours = best_time(partial(feature_values, signal))
     row: dict[str, Any] = {"samples": len(signal), "edges": int(ours[1]), "vgpd": seconds}
     worst = 0.0
     for peer, features in PEERS.items():
-        if peer != "networkx" or len(signal) <= networkx_most:
+        if len(signal) <= longest.get(peer, len(signal)):
             row[peer], theirs = best_time(partial(features, signal))
             worst = max(worst, np.max(np.abs(theirs - ours) / np.maximum(1, np.abs(ours))))
     print(f"{name}: {seconds * 1000:.1f} ms, off by {worst:.0e}", file=sys.stderr)
@@ -70,8 +70,9 @@ def race(name: str, signal: np.ndarray, networkx_most: int) -> dict[str, Any]:
 
 def main() -> int:
     parser = arguments(__doc__)
-    parser.add_argument("--networkx-most", type=int, default=NETWORKX_MOST, metavar="SAMPLES")
+    parser.add_argument("--all", action="store_true", help="run every peer at every length")
     args = parser.parse_args()
+    limits = {} if args.all else LONGEST
     try:
         real = real_signals()
     except vgpd.VgpdError as error:
@@ -79,12 +80,9 @@ def main() -> int:
     for features in (feature_values, *PEERS.values()):  # Loading and compiling are not timed.
         features(made_up_signals()["noise"][:100])
     signals = real | made_up_signals()
-    rows = {
-        name: race(name, s, args.networkx_most) | {"real": name in real}
-        for name, s in signals.items()
-    }
+    rows = {name: race(name, s, limits) | {"real": name in real} for name, s in signals.items()}
     longest = max(real.values(), key=len)
-    lengths = {n: race(f"{n} samples", longest[:n], args.networkx_most) for n in (240, 960, 2880)}
+    lengths = {n: race(f"{n} samples", longest[:n], limits) for n in (240, 960, 3840)}
     lengths[len(longest)] = next(row for row in rows.values() if row["samples"] == len(longest))
 
     table = pd.DataFrame.from_dict(rows, orient="index")

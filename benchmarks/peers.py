@@ -11,8 +11,9 @@ from vgpd.preprocessing import min_max
 
 
 def _edges(signal: np.ndarray) -> Any:
-    # ts2vg's tolerance is absolute, so it needs the signal on a known scale.
-    return NaturalVG().build(min_max(signal)).edges
+    # ts2vg's tolerance follows the larger of time and value, so it drops true edges unless the two
+    # are on one scale.
+    return NaturalVG().build(min_max(signal) * len(signal)).edges
 
 
 def _features(degree: Any, betweenness: Any, diameter: float, clustering: float) -> np.ndarray:

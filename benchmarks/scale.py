@@ -20,10 +20,10 @@ from benchmarks.recording import arguments, publish
 RATE_HZ, WINDOW_S = 102.4, 30
 #: Each run's recordings, minutes in each, and cores.
 RUNS = {
-    "base": (40, 2, 1),
-    "ten times the recordings": (400, 2, 1),
-    "ten times the length": (40, 20, 1),
-    "ten times the recordings, two cores": (400, 2, 2),
+    "base": (24, 2, 1),
+    "ten times the recordings": (240, 2, 1),
+    "ten times the length": (24, 20, 1),
+    "ten times the recordings, two cores": (240, 2, 2),
 }
 
 

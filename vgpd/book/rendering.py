@@ -36,7 +36,9 @@ def _adjust(app: Any, document: str, text: list[str]) -> None:
     cells = [cell for cell in notebook.cells if cell.id not in hidden]
     # Of several cells in a row that were skipped for one reason, the first speaks for all.
     reasons = [None, *map(pairs.skipped, cells)]
-    notebook.cells = [c for i, c in enumerate(cells) if not reasons[i] or reasons[i] != reasons[i + 1]]
+    notebook.cells = [
+        c for i, c in enumerate(cells) if not reasons[i] or reasons[i] != reasons[i + 1]
+    ]
     for cell in notebook.cells:
         options: dict[str, Any] = {}
         if "solution" in pairs.tags(cell):

@@ -10,7 +10,6 @@ import numpy as np
 import torch
 from torch import nn
 
-from vgpd.preprocessing import min_max
 from vgpd.rivals.insoles import FEET, NEIGHBOURS, POSITIONS, forces, into_windows
 from vgpd.rivals.rival import Performance, Rival, Schedule
 
@@ -18,15 +17,13 @@ WINDOW = 160
 _WIDTH = 256
 
 
-def cut(performance: Performance, *, each_walk: bool) -> np.ndarray:
+def cut(performance: Performance) -> np.ndarray:
     """Each sensor's absolute difference between the feet.
 
-    The paper scales each sensor from 0 to 1, and does not say over what. By default the scale
-    is one for everyone, and comes from the training examples. With `each_walk`, every walk
-    has its own.
+    The paper scales each sensor, and does not say over what. Here the training loop does, once for
+    everyone and from the training examples.
     """
-    force = forces(performance)
-    left, right = np.apply_along_axis(min_max, 2, force) if each_walk else force
+    left, right = forces(performance)
     return into_windows(np.abs(left - right), WINDOW)
 
 
@@ -103,6 +100,6 @@ RIVAL = Rival(
     build=CnnGruGnn,
     schedule=Schedule(140, 15, 128, learning_rate=1e-3, bfloat16=True),
     shares=(0.15, 0.15),
-    cut_options={"each_walk": False},
+    cut_options={},
     build_options={"without": ""},
 )
