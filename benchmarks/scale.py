@@ -50,7 +50,7 @@ def write_cohort(folder: Path, recordings: int, minutes: int) -> None:
 
 
 def measure(cohort: Path, cores: int) -> dict[str, float]:
-    """The seconds of one run, and the most memory that its main process held."""
+    """The seconds of one run, and a bound on the memory of each of its processes."""
     with tempfile.TemporaryDirectory() as cache:
         command = [sys.executable, "-m", "vgpd", "features", str(cohort), "--window", str(WINDOW_S)]
         start = time.perf_counter()

@@ -115,7 +115,7 @@ def _table(args: argparse.Namespace) -> pd.DataFrame:
 
 def _of_rival(args: argparse.Namespace) -> tuple[pd.DataFrame, dict[str, Any]]:
     from vgpd.cohorts.registry import load_cohort
-    from vgpd.rivals.scoring import contest
+    from vgpd.rivals.scoring import Contest
 
     rivals.require_deep()
     if Path(args.input).is_file():
@@ -128,7 +128,8 @@ def _of_rival(args: argparse.Namespace) -> tuple[pd.DataFrame, dict[str, Any]]:
     options.check_output(args.predictions, options.files_of(cohort))
     own = {"epochs": args.epochs} if args.epochs else {}
     choices = options.settings_of(args)
-    outcome = contest(cohort, args.model, choices, seed=args.seed, fresh=args.fresh, **own)
+    contest = Contest(cohort, args.model, choices, seed=args.seed, fresh=args.fresh, **own)
+    outcome = contest.by_person()
     found = {"cohort": cohort.name, "label": outcome["label"]}
     found |= {"simulated": cohort.simulated, "protocol": "rival"}
     return pd.DataFrame(outcome["predictions"]), found

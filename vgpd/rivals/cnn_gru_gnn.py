@@ -94,7 +94,6 @@ class CnnGruGnn(nn.Module):
 
 
 RIVAL = Rival(
-    title="CNN-GRU-GNN",
     sources=FEET,
     cut=cut,
     build=CnnGruGnn,

@@ -61,7 +61,6 @@ class CnnLstm(nn.Module):
 
 
 RIVAL = Rival(
-    title="EMD CNN-LSTM",
     sources=FEET,
     cut=cut,
     build=CnnLstm,

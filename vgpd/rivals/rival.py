@@ -11,7 +11,7 @@ from vgpd.readers.recording import Recording
 
 @dataclass(frozen=True)
 class Schedule:
-    """How a network is trained.
+    """How a network is trained, with Adam.
 
     Training ends after `epochs`, or once `patience` epochs have passed without a better validation
     score, and the best epoch's weights are kept. The score to `watch` is the loss or the UAR.
@@ -22,10 +22,8 @@ class Schedule:
     batch_size: int
     learning_rate: float
     watch: Literal["loss", "uar"] = "uar"
-    optimiser: Literal["adam", "rmsprop"] = "adam"
     decay: float = 0.999  # Of the running mean of the squared gradient.
     l2: float = 0.0
-    standardise: bool = True  # Each channel, by the training examples' mean and SD.
     bfloat16: bool = False  # For products of matrices, where the processor has it.
 
 
@@ -35,11 +33,10 @@ class Rival:
 
     `cut` takes the recordings of one performance of a task, by source, and returns the examples.
     `build` takes the shape of one example and the number of classes. Both take their own keywords,
-    which `options` lists with their defaults. `shares` are the validation and test shares of the
-    paper's random split of examples.
+    which `cut_options` and `build_options` list with their defaults. `shares` are the validation and
+    test shares of the paper's random split of examples.
     """
 
-    title: str
     sources: tuple[str, ...]
     cut: Callable[..., np.ndarray]
     build: Callable[..., Any]

@@ -111,11 +111,6 @@ class Contest:
         return run, probabilities
 
 
-def contest(cohort: Cohort, name: str, choices: dict[str, Any], **options: Any) -> dict[str, Any]:
-    """A rival's ``predictions`` by person, and the ``runs`` that made them."""
-    return Contest(cohort, name, choices, **options).by_person()
-
-
 def hold_out(problem: Problem, rows: np.ndarray, seed: int, folds: int = 5) -> Split:
     """Divide training rows, by person, into those to fit and those that decide when to stop."""
     inner = folds_by_person(

@@ -20,6 +20,7 @@ from vgpd.paths import cache_dir
 from vgpd.progress import progress
 from vgpd.rivals.rival import Schedule
 
+SAVE_EVERY_S = 10.0
 _CHUNK = 256
 
 
@@ -71,8 +72,13 @@ def train(
     """
     torch.manual_seed(seed)
     network = build().to("cuda" if torch.cuda.is_available() else "cpu")
-    optimiser = _optimiser(network, schedule)
-    scale = _scaler(training.X if schedule.standardise else None)
+    optimiser = torch.optim.Adam(
+        network.parameters(),
+        schedule.learning_rate,
+        (0.9, schedule.decay),
+        weight_decay=schedule.l2,
+    )
+    scale = _scaler(training.X)
     X, X_validation = scale(training.X), scale(validation.X)
     inputs = METHOD_VERSION, repr(network), asdict(schedule), seed, *training, *validation
     path = cache_dir() / "networks" / f"{cache.digest(*inputs)}.pt"
@@ -104,22 +110,11 @@ def train(
     return Trained(network, scale, curves, state["best_epoch"], state["seconds"])
 
 
-SAVE_EVERY_S = 10.0
-
-
-def _optimiser(network: nn.Module, schedule: Schedule) -> torch.optim.Optimizer:
-    common: dict[str, Any] = {"lr": schedule.learning_rate, "weight_decay": schedule.l2}
-    if schedule.optimiser == "rmsprop":
-        return torch.optim.RMSprop(network.parameters(), alpha=schedule.decay, **common)
-    return torch.optim.Adam(network.parameters(), betas=(0.9, schedule.decay), **common)
-
-
-def _scaler(X: np.ndarray | None) -> Callable[[np.ndarray], torch.Tensor]:
-    mean, spread = np.zeros(1), np.ones(1)
-    if X is not None:
-        others = (0, *range(2, X.ndim))
-        mean, spread = X.mean(others, float, keepdims=True), X.std(others, float, keepdims=True)
-        spread[spread == 0] = 1
+def _scaler(X: np.ndarray) -> Callable[[np.ndarray], torch.Tensor]:
+    """Standardises each channel by these examples' mean and SD."""
+    others = (0, *range(2, X.ndim))
+    mean, spread = X.mean(others, float, keepdims=True), X.std(others, float, keepdims=True)
+    spread[spread == 0] = 1
     return lambda values: torch.from_numpy(((values - mean) / spread).astype(np.float32))
 
 
