@@ -33,8 +33,8 @@ class Rival:
 
     `cut` takes the recordings of one performance of a task, by source, and returns the examples.
     `build` takes the shape of one example and the number of classes. Both take their own keywords,
-    which `cut_options` and `build_options` list with their defaults. `shares` are the validation and
-    test shares of the paper's random split of examples.
+    which `cut_options` and `build_options` list with their defaults. `shares` are the validation
+    and test shares of the paper's random split of examples.
     """
 
     sources: tuple[str, ...]
