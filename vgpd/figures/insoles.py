@@ -32,7 +32,7 @@ def on_the_feet(emphasis: Mapping[str, np.ndarray]) -> Figure:
     for ax, (name, colour), own in zip(axes, colours(list(emphasis)).items(), values, strict=True):
         for side, foot in ((1, "left"), (-1, "right")):
             places = POSITIONS * [side, 1]
-            ax.add_patch(Ellipse((-5 * side, 0), 8.6, 21, color="#F0F0F0", zorder=0))
+            ax.add_patch(Ellipse((-5 * side, 0), 8.6, 21, color=GREY, fill=False, zorder=0))
             for pair in NEIGHBOURS:
                 ax.plot(*places[list(pair)].T, color=PALE, zorder=1)
             shade = {"cmap": "viridis", "vmin": values.min(), "vmax": values.max()}

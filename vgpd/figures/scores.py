@@ -152,20 +152,12 @@ def timings(seconds: pd.DataFrame) -> Figure:
     figure, ((ax,),) = canvas(3.4)
     shades = (BLUE, RED, GREEN, PINK, GREY)
     for (name, column), colour in zip(seconds.items(), shades, strict=False):
-        column = column.dropna()
-        ax.loglog(column, "o-", color=colour, ms=3.5)
-        ax.annotate(
-            name,
-            (column.index[-1], column.iloc[-1]),
-            (6, -3),
-            textcoords="offset points",
-            color=colour,
-        )
+        ax.loglog(column.dropna(), "o-", color=colour, ms=3.5, label=name)
+    figure.legend(loc="outside right center")
     for axis in (ax.xaxis, ax.yaxis):
         axis.set_major_formatter(lambda value, _: f"{value:,g}")
         axis.set_minor_formatter(lambda value, _: "")
     ax.set(xlabel="length (samples)", ylabel="time for the 13 features (s)")
-    ax.set_xlim(right=1.8 * seconds.index.max())
     return figure
 
 
