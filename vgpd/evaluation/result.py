@@ -23,6 +23,9 @@ from vgpd.store import remember
 
 PROTOCOLS = ("headline", "paper")
 PROFILES = ("paper", "quick")
+# Their fits can turn on the last bit of an exponential or a dot product, which differs between
+# processors. So their predictions are stored with their searches.
+_FOLLOW_THE_PROCESSOR = ("logistic", "adaboost", "xgboost", "svm")
 _NEED_SCALING = ("logistic", "knn", "svm")
 
 
@@ -178,12 +181,10 @@ def evaluate(
 def _final_fits(
     problem: Problem, tuned: list[Pipeline], splits: list[Split], model: str, fresh: bool
 ) -> pd.DataFrame:
-    if model != "logistic":
+    if model not in _FOLLOW_THE_PROCESSOR:
         return predict_splits(problem, tuned, splits)
-    # On unscaled features its solvers stop short, at a point that depends on the processor's
-    # rounding. So its predictions are stored with its search.
     (columns,) = remember(
-        "predictions-logistic",
+        f"predictions-{model}",
         [problem.key(), *describe([tuned, splits])],
         lambda _: predict_splits(problem, tuned, splits).round(6).to_dict("list"),
         fresh=fresh,
