@@ -98,12 +98,18 @@ def test_a_cell_that_raises_is_named_and_the_pair_is_untouched(clone):
 
 def test_a_skipped_cell_leaves_no_stale_value_behind(clone):
     clone.write(
-        "features", START, "x = 1", "x = study.cohort('vowels')", "print('x is', x)", "print('end')"
+        "features",
+        START,
+        "x = 1",
+        "x = study.cohort('vowels')\ndef later(): pass",
+        "later()",
+        "print('x is', x)",
+        "print('end')",
     )
     clone.run("features")
     found = words(clone.pair("features"))
     assert (found.count("vgpd data fetch vowels"), "x is" in found, found.endswith("end\n")) == (
-        2,
+        3,
         False,
         True,
     )

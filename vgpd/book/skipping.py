@@ -4,9 +4,9 @@ So does any later cell that uses a name which the skipped one would have defined
 in JupyterLab, under ``vgpd run`` and under nbval, and keeps conditions out of the chapters.
 """
 
-import ast
 import html
 import re
+import symtable
 from typing import Any
 
 from vgpd.errors import MissingError
@@ -49,10 +49,12 @@ class _Skipper:
             return
         result.error_in_exec = None
         # An older value under the same name must not stand in for the one that is missing.
-        for node in ast.walk(ast.parse(self.shell.transform_cell(result.info.raw_cell))):
-            if isinstance(node, ast.Name) and isinstance(node.ctx, ast.Store):
-                self.shell.user_ns.pop(node.id, None)
-                self.undefined[node.id] = reason
+        cell = symtable.symtable(self.shell.transform_cell(result.info.raw_cell), "cell", "exec")
+        for symbol in cell.get_symbols():
+            if symbol.is_assigned() or symbol.is_imported():
+                self.undefined[symbol.get_name()] = reason
+            if symbol.is_assigned():
+                self.shell.user_ns.pop(symbol.get_name(), None)
         plt.close("all")
         clear_output()
         text = re.sub("`(.+?)`", r"<code>\1</code>", html.escape(reason))
