@@ -92,8 +92,10 @@ def provenance() -> dict[str, Any]:
 
 def _trained(value: Any) -> float:
     """The time that a result's networks took, even if they now came from their checkpoints."""
-    runs = value.get("runs", []) if isinstance(value, dict) else []
-    return sum(run["train_s"] for run in runs)
+    if not isinstance(value, dict):
+        return 0
+    own = sum(run["train_s"] for run in value.get("runs", []))
+    return own + sum(map(_trained, value.get("parts", {}).values()))
 
 
 def _key(name: str, inputs: Any, steps: Sequence[Any]) -> str:

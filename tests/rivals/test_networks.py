@@ -62,7 +62,7 @@ def uar(outcome):
     [("cnn_gru_gnn", (8, 160), 2, 909_837), ("emd_cnn_lstm", (8, 500), 4, 76_341)],
 )
 def test_layers_and_shapes(name, shape, classes, count):
-    rival = rivals.rival_named(name)
+    rival = rivals.networks_of(name)["gait"]
     network = rival.build(shape, classes, **rival.build_options)
     assert sum(weights.numel() for weights in network.parameters()) == count
     assert network(torch.zeros(3, *shape)).shape == (3, classes)

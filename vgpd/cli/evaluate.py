@@ -15,7 +15,13 @@ _NAMES = {"uar": "UAR", "accuracy": "accuracy", "f1": "macro F1", "auc": "AUC"}
 _DESIGNS = {
     "headline": "untuned, in 10 x 5 folds of people",
     "paper": "tuned by a grid search inside each of ten 80:20 splits of people",
-    "rival": "in 5 folds of people",
+}
+_RIVAL_DESIGNS = {"headline": "in 5 folds of people", "paper": "in ten 80:20 splits of people"}
+#: The options of `Contest` that have a flag, and the flag's help.
+_FOR_NETWORKS = {
+    "epochs": "the most that a network trains",
+    "most": "keep at most so many examples of each visit, to save time",
+    "trials": "the attempts of transition_cnn's tuning (default: 25). 1 leaves it untuned",
 }
 
 
@@ -28,6 +34,7 @@ def add_commands(commands: Any) -> None:
         "vgpd evaluate data/features/turning.csv --json",
         "vgpd evaluate my-cohort --label group --permutations 199",
         "vgpd evaluate simulated --sources speech,left_foot --protocol paper",
+        "vgpd evaluate my-cohort --model transition_cnn --trials 5",
     )
     parser.add_argument("input", metavar="COHORT|TABLE")
     parser.add_argument(
@@ -41,11 +48,16 @@ def add_commands(commands: Any) -> None:
         "--profile", choices=("paper", "quick"), default="paper", help="quick thins the grids"
     )
     parser.add_argument("--permutations", type=int, metavar="N", help="add a permutation test")
-    parser.add_argument("--epochs", type=int, metavar="N", help="the most that a network trains")
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--json", action="store_true", help="print JSON")
     parser.add_argument(
         "--predictions", type=Path, metavar="CSV", help="write each prediction here"
+    )
+    networks = parser.add_argument_group("the networks")
+    for name, text in _FOR_NETWORKS.items():
+        networks.add_argument(f"--{name}", type=int, metavar="N", help=text)
+    networks.add_argument(
+        "--at", choices=rivals.PLACES, help="where transition_cnn looks (default: onset)"
     )
     options.add_table_flags(parser)
 
@@ -75,8 +87,8 @@ def handle(args: argparse.Namespace) -> None:
 def _of_table(args: argparse.Namespace) -> tuple[pd.DataFrame, dict[str, Any]]:
     from vgpd.evaluation.result import evaluate
 
-    if args.epochs is not None:
-        raise VgpdError(f"--epochs is for a network, and not for {args.model}")
+    for name in _network_options(args):
+        raise VgpdError(f"--{name} is for a network, and not for {args.model}")
     table, chosen = _table(args), {"label": args.label, "sources": args.sources or ()}
     chosen |= {name: getattr(args, name) for name in ("model", "protocol", "profile", "seed")}
     try:
@@ -115,31 +127,39 @@ def _table(args: argparse.Namespace) -> pd.DataFrame:
 
 def _of_rival(args: argparse.Namespace) -> tuple[pd.DataFrame, dict[str, Any]]:
     from vgpd.cohorts.registry import load_cohort
-    from vgpd.rivals.scoring import Contest
+    from vgpd.evaluation.scores import score
+    from vgpd.rivals.system import score_system
 
     rivals.require_deep()
     if Path(args.input).is_file():
         raise VgpdError(f"{args.input}: {args.model} reads recordings, so give it a cohort")
-    if args.protocol != "headline" or args.permutations is not None:
-        raise VgpdError(f"--protocol paper and --permutations are not for {args.model}")
-    if args.epochs is not None and args.epochs < 1:
-        raise VgpdError(f"--epochs must be 1 or more, not {args.epochs}")
+    if args.permutations is not None:
+        raise VgpdError(f"--permutations is not for {args.model}, which takes too long to train")
+    own = _network_options(args)
+    for name in _FOR_NETWORKS:
+        if own.get(name, 1) < 1:
+            raise VgpdError(f"--{name} must be 1 or more, not {own[name]}")
     cohort = load_cohort(args.input)
     options.check_output(args.predictions, options.files_of(cohort))
-    own = {"epochs": args.epochs} if args.epochs else {}
-    choices = options.settings_of(args)
-    contest = Contest(cohort, args.model, choices, seed=args.seed, fresh=args.fresh, **own)
-    outcome = contest.by_person()
+    own |= {name: getattr(args, name) for name in ("protocol", "seed", "fresh")}
+    outcome = score_system(cohort, args.model, options.settings_of(args), **own)
     found = {"cohort": cohort.name, "label": outcome["label"]}
-    found |= {"simulated": cohort.simulated, "protocol": "rival"}
+    found |= {"simulated": cohort.simulated, "protocol": args.protocol}
+    each = {name: pd.DataFrame(part["predictions"]) for name, part in outcome["parts"].items()}
+    found["modalities"] = {name: score(part)["uar"] for name, part in each.items()}
     return pd.DataFrame(outcome["predictions"]), found
+
+
+def _network_options(args: argparse.Namespace) -> dict[str, Any]:
+    return {n: value for n in (*_FOR_NETWORKS, "at") if (value := getattr(args, n)) is not None}
 
 
 def _report(found: dict[str, Any]) -> str:
     kind = {True: "simulated", False: "real", None: "not stated whether real"}[found["simulated"]]
+    designs = _RIVAL_DESIGNS if found["model"] in rivals.NAMES else _DESIGNS
     lines = [
         f"{found['cohort']} ({kind}): {found['label']} of {found['n_participants']} people",
-        f"{found['model']}, {_DESIGNS[found['protocol']]}",
+        f"{found['model']}, {designs[found['protocol']]}",
         "",
         "          score  95% interval  chance"
         + "  mean and SD of splits" * ("over_splits" in found),
@@ -150,6 +170,10 @@ def _report(found: dict[str, Any]) -> str:
         if spread := found.get("over_splits", {}).get(name):
             line += f"  {spread['mean']:.3f} ± {spread['std']:.3f}"
         lines.append(line)
+    if len(alone := found.get("modalities", {})) > 1:
+        lines += ["", "UAR alone: " + ", ".join(f"{name} {uar:.3f}" for name, uar in alone.items())]
+    if alone:
+        return "\n".join(lines)
     if "p_value" in found:
         return "\n".join([*lines, "", f"Permutation test: p = {found['p_value']:.3f}"])
     return "\n".join(

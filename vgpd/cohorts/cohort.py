@@ -10,7 +10,7 @@ import pandas as pd
 from vgpd.readers.recording import Recording
 
 #: What a clinician records. In ``recordings`` these belong to one visit, and take precedence.
-SCORES = ("updrs3", "stage", "group", "hoehn_yahr")
+SCORES = ("updrs3", "stage", "group", "hoehn_yahr", "updrs3_speech", "updrs3_upper", "updrs3_lower")
 
 
 @dataclass(frozen=True, eq=False)

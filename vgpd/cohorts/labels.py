@@ -13,6 +13,14 @@ STAGES = ("low", "intermediate", "severe")
 THRESHOLDS = (25.0, 40.0)
 #: The columns that can be a label, in the order in which they are tried.
 LABELS = ("stage", "group", "hoehn_yahr")
+#: Labels with a class for controls and three for patients: each one's score, and its cuts. Those of
+#: the sub-scores are from Vásquez-Correa and others, 2019. The whole score takes the thresholds.
+SEVERITIES = {
+    "severity": ("updrs3", None),
+    "speech_severity": ("updrs3_speech", (0, 1)),
+    "upper_severity": ("updrs3_upper", (10, 22)),
+    "lower_severity": ("updrs3_lower", (10, 22)),
+}
 
 Thresholds = Sequence[float] | str
 _ORDER = ("control", "pd", "low", "mild", "intermediate", "moderate", "severe")
@@ -67,6 +75,13 @@ def label_visits(
         derived = stage_of(scores, thresholds)
         visits["stage"] = visits["stage"].combine_first(derived) if "stage" in visits else derived
     label = label or cohort.declared.get("label")
+    if label in SEVERITIES and label not in visits:
+        score, cuts = SEVERITIES[label]
+        if score not in visits:
+            raise VgpdError(f"cohort {cohort.name} has no column {score}, which {label} needs")
+        is_control = visits.reindex(columns=["group"])["group"] == "control"
+        visits[label] = stage_of(visits[score].mask(is_control), cuts or thresholds)
+        visits.loc[is_control, label] = "control"
     if label is None:
         label = default_label(visits)
     elif label not in visits or visits[label].isna().all():

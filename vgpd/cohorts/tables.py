@@ -17,11 +17,13 @@ REQUIRED = {"participants": ["participant_id"], "recordings": ["participant_id",
 
 #: MDS-UPDRS part III has 33 items scored 0 to 4.
 RANGES = {"updrs3": (0, 132), "hoehn_yahr": (0, 5), "age": (0, 120), "walking_speed_m_s": (0, 5)}
+RANGES |= {"updrs3_speech": (0, 4), "updrs3_upper": (0, 132), "updrs3_lower": (0, 132)}
 
 _HEADINGS = {
     "participant_id": "participant subject_id subject patient_id patient id",
     "updrs3": "updrs_iii mds_updrs3 mds_updrs_iii updrs_part_3 updrs_part_iii",
     "hoehn_yahr": "hoehn_and_yahr hy",
+    **dict.fromkeys(["updrs3_speech", "updrs3_upper", "updrs3_lower"], ""),
     "sex": "gender",
     "walking_speed_m_s": "",
     "exclude": "",

@@ -93,12 +93,12 @@ class CnnGruGnn(nn.Module):
         return nn.functional.pad(logits, (1, 0)) if logits.shape[1] == 1 else logits
 
 
-RIVAL = Rival(
+_GAIT = Rival(
     sources=FEET,
     cut=cut,
     build=CnnGruGnn,
     schedule=Schedule(140, 15, 128, learning_rate=1e-3, bfloat16=True),
     shares=(0.15, 0.15),
-    cut_options={},
     build_options={"without": ""},
 )
+RIVALS = {"gait": _GAIT}

@@ -60,7 +60,7 @@ class CnnLstm(nn.Module):
         return self.dense(self.lstm(x.transpose(1, 2))[0][:, -1] if self.lstm else x.flatten(1))
 
 
-RIVAL = Rival(
+_GAIT = Rival(
     sources=FEET,
     cut=cut,
     build=CnnLstm,
@@ -70,3 +70,4 @@ RIVAL = Rival(
     cut_options={"sensors": SENSORS, "mode": 2, "step": WINDOW},
     build_options={"lstm": True},
 )
+RIVALS = {"gait": _GAIT}

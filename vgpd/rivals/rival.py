@@ -1,7 +1,7 @@
 """What describes a rival system. Nothing here needs torch."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Literal
 
 import numpy as np
@@ -11,7 +11,7 @@ from vgpd.readers.recording import Recording
 
 @dataclass(frozen=True)
 class Schedule:
-    """How a network is trained, with Adam.
+    """How a network is trained.
 
     Training ends after `epochs`, or once `patience` epochs have passed without a better validation
     score, and the best epoch's weights are kept. The score to `watch` is the loss or the UAR.
@@ -22,6 +22,7 @@ class Schedule:
     batch_size: int
     learning_rate: float
     watch: Literal["loss", "uar"] = "uar"
+    optimiser: Literal["adam", "rmsprop"] = "adam"
     decay: float = 0.999  # Of the running mean of the squared gradient.
     l2: float = 0.0
     bfloat16: bool = False  # For products of matrices, where the processor has it.
@@ -29,21 +30,26 @@ class Schedule:
 
 @dataclass(frozen=True)
 class Rival:
-    """A system that cuts recordings into examples, and classifies each with a network.
+    """A rival's network for one modality, and how it cuts recordings into examples.
 
     `cut` takes the recordings of one performance of a task, by source, and returns the examples.
     `build` takes the shape of one example and the number of classes. Both take their own keywords,
-    which `cut_options` and `build_options` list with their defaults. `shares` are the validation
-    and test shares of the paper's random split of examples.
+    which `cut_options` and `build_options` list with their defaults. `otherwise` replaces the first
+    for everyone, if someone would have no example. `space` has the values among which to tune.
+
+    Without `sources`, it reads every source of its modality. `shares` are the validation and test
+    shares of the paper's random split of examples.
     """
 
-    sources: tuple[str, ...]
     cut: Callable[..., np.ndarray]
     build: Callable[..., Any]
     schedule: Schedule
-    shares: tuple[float, float]
-    cut_options: Mapping[str, Any]
-    build_options: Mapping[str, Any]
+    sources: tuple[str, ...] = ()
+    shares: tuple[float, float] = (0.1, 0.1)
+    cut_options: Mapping[str, Any] = field(default_factory=dict)
+    otherwise: Mapping[str, Any] = field(default_factory=dict)
+    build_options: Mapping[str, Any] = field(default_factory=dict)
+    space: Mapping[str, tuple[Any, ...]] = field(default_factory=dict)
 
 
 Performance = Mapping[str, Recording]

@@ -72,12 +72,7 @@ def train(
     """
     torch.manual_seed(seed)
     network = build().to("cuda" if torch.cuda.is_available() else "cpu")
-    optimiser = torch.optim.Adam(
-        network.parameters(),
-        schedule.learning_rate,
-        (0.9, schedule.decay),
-        weight_decay=schedule.l2,
-    )
+    optimiser = _optimiser(network, schedule)
     scale = _scaler(training.X)
     X, X_validation = scale(training.X), scale(validation.X)
     inputs = METHOD_VERSION, repr(network), asdict(schedule), seed, *training, *validation
@@ -108,6 +103,13 @@ def train(
     network.load_state_dict(state["best"])
     curves = {name: [round(row[name], 4) for row in rows] for name in rows[0]}
     return Trained(network, scale, curves, state["best_epoch"], state["seconds"])
+
+
+def _optimiser(network: nn.Module, schedule: Schedule) -> torch.optim.Optimizer:
+    weights, rate, decay = network.parameters(), schedule.learning_rate, schedule.decay
+    if schedule.optimiser == "rmsprop":
+        return torch.optim.RMSprop(weights, rate, decay, weight_decay=schedule.l2)
+    return torch.optim.Adam(weights, rate, (0.9, decay), weight_decay=schedule.l2)
 
 
 def _scaler(X: np.ndarray) -> Callable[[np.ndarray], torch.Tensor]:

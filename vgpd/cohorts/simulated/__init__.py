@@ -13,7 +13,7 @@ import pandas as pd
 from vgpd.cohorts.cohort import Cohort
 from vgpd.cohorts.simulated.gait import walk
 from vgpd.cohorts.simulated.pen import draw_spiral
-from vgpd.cohorts.simulated.people import draw_participants, draw_traits
+from vgpd.cohorts.simulated.people import draw_participants, draw_subscores, draw_traits
 from vgpd.cohorts.simulated.speech import say_pataka
 from vgpd.errors import VgpdError
 from vgpd.readers.recording import Recording
@@ -38,11 +38,13 @@ def simulate(
     patients, controls
         How many of each. The default patients fall into stages of 13, 13 and 12.
     pen
-        Whether everyone also draws a spiral.
+        Whether everyone also draws a spiral. The patients then have sub-scores too.
     """
     if min(seed, effect_size, patients, controls) < 0 or patients + controls == 0:
         raise VgpdError("a simulated cohort needs people, and a seed and effect size of 0 or more")
     people = draw_participants(seed, patients, controls)
+    if pen:
+        people = people.join(draw_subscores(seed, people["updrs3"]))
     sources = [source for source in _TASKS if pen or source != "pen"]
     recordings = pd.DataFrame(
         {

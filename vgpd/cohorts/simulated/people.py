@@ -69,6 +69,13 @@ def draw_participants(seed: int, patients: int, controls: int) -> pd.DataFrame:
     return people
 
 
+def draw_subscores(seed: int, updrs3: pd.Series) -> pd.DataFrame:
+    """Uneven shares of each score, for speech and the limbs. They have no effect of their own."""
+    shares = np.random.default_rng([seed, 0, 0, 2]).dirichlet([3, 35, 35, 14], len(updrs3))
+    parts = (shares[:, :3] * updrs3.to_numpy()[:, None]).round().clip(0, [4, 56, 56])
+    return pd.DataFrame(parts, columns=["updrs3_speech", "updrs3_upper", "updrs3_lower"])
+
+
 def draw_traits(
     rng: np.random.Generator, sex: str, updrs3: float, effect_size: float
 ) -> dict[str, float]:

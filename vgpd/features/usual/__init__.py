@@ -13,17 +13,33 @@ from vgpd.features.selecting import KEYS, recordings_behind
 from vgpd.features.usual.gait import inertial, stride_timing
 from vgpd.features.usual.pen import kinematics
 from vgpd.features.usual.speech import voice
+from vgpd.features.usual.strides import has_six_axes, stride_kinematics
 from vgpd.progress import progress
 from vgpd.readers.recording import Recording
 
+Family = Callable[[Recording], dict[str, float]]
 
-def usual_table(cohort: Cohort, table: pd.DataFrame) -> pd.DataFrame:
+
+def family_of(source: str, recording: Recording) -> Family:
+    """The measures that suit this recording."""
+    if recording.is_audio:
+        return voice
+    if {"x", "y", "pressure"} <= set(recording.samples):
+        return kinematics
+    if "total" in recording.samples:
+        return stride_timing
+    return stride_kinematics if source.endswith("foot") and has_six_axes(recording) else inertial
+
+
+def usual_table(
+    cohort: Cohort, table: pd.DataFrame, family: Callable[[str, Recording], Family] = family_of
+) -> pd.DataFrame:
     """The usual features, for the rows, labels and recordings of a feature table."""
     rows = recordings_behind(cohort, table)
     found = []
     for row in progress(rows.to_dict("records"), "Usual features", len(rows)):
         recording = cohort.load(row)
-        values = _family(recording)(recording)
+        values = family(row["source"], recording)(recording)
         found.append({f"{row['source']}.{name}": value for name, value in values.items()})
     means = pd.DataFrame(found).groupby([rows[key].to_numpy() for key in KEYS]).mean()
     means = means.reindex(pd.MultiIndex.from_frame(table[KEYS])).reset_index(drop=True)
@@ -36,11 +52,3 @@ def usual_table(cohort: Cohort, table: pd.DataFrame) -> pd.DataFrame:
     usual = pd.concat([table[[*KEYS, table.attrs["label"]]].reset_index(drop=True), means], axis=1)
     usual.attrs = {**table.attrs, "family": "usual"}
     return usual
-
-
-def _family(recording: Recording) -> Callable[[Recording], dict[str, float]]:
-    if recording.is_audio:
-        return voice
-    if {"x", "y", "pressure"} <= set(recording.samples):
-        return kinematics
-    return stride_timing if "total" in recording.samples else inertial
