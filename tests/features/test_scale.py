@@ -11,7 +11,7 @@ import pandas as pd
 import pytest
 
 import vgpd
-from vgpd.features import network
+from vgpd.features.families import natural
 
 COUNT = 24
 
@@ -44,10 +44,8 @@ def cache(tmp_path, monkeypatch):
 @pytest.fixture
 def computed(monkeypatch):
     """The signals whose features were really computed in this process."""
-    seen, original = [], network.feature_values
-    monkeypatch.setattr(
-        network, "feature_values", lambda x, **k: seen.append(x) or original(x, **k)
-    )
+    seen, original = [], natural.measure
+    monkeypatch.setattr(natural, "measure", lambda x: seen.append(x) or original(x))
     return seen
 
 

@@ -20,6 +20,7 @@ from vgpd.errors import MissingError, VgpdWarning
 from vgpd.evaluation.problem import pose
 from vgpd.evaluation.result import Result, evaluate
 from vgpd.features import settings as features
+from vgpd.features.families import DEFAULT
 from vgpd.features.storing import find_committed, read_feature_table, write_feature_table
 from vgpd.features.table import feature_table
 from vgpd.progress import LOG_VARIABLE, tell
@@ -55,8 +56,9 @@ class Study:
     def table(self, name: str | None = None, **changes: Any) -> pd.DataFrame:
         """A feature table: the committed one if its settings are these, or else a new one."""
         shared = ["thresholds", "frame_s", *["padding"] * (name == "simulated")]
-        asked = {key: self.settings[key] for key in (shared if name else features.NAMES)}
-        asked = {key: value for key, value in asked.items() if value != AUTO} | changes
+        asked = {key: self.settings.get(key, AUTO) for key in (shared if name else features.NAMES)}
+        asked = {key: value for key, value in asked.items() if value != AUTO}
+        asked |= {"families": DEFAULT} | changes  # The book is about the 13, whatever is declared.
         name = name or self.name
         if name in NAMES:
             known = self.cohort(name).name if name == "simulated" else name

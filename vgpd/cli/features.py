@@ -11,9 +11,10 @@ import pandas as pd
 
 from vgpd.cli import options
 from vgpd.errors import VgpdError, VgpdWarning
+from vgpd.features.families import NO_PAIRS
 from vgpd.readers import OPTIONS, read_recording
 
-_FOR_FILES = ("frame_s", "window_s", "resample_hz", "incomplete")
+_FOR_FILES = ("frame_s", "window_s", "resample_hz", "incomplete", "families")
 
 
 def add_commands(commands: Any) -> None:
@@ -25,6 +26,7 @@ def add_commands(commands: Any) -> None:
         "vgpd features speech.wav left.csv right.csv",
         "vgpd features walk.txt --rate 100 --window 20",
         "vgpd features my-cohort -o table.csv",
+        "vgpd features my-cohort --families natural,recurrence",
     )
     parser.add_argument("inputs", nargs="+", metavar="FILE|COHORT")
     parser.add_argument("-o", "--output", type=Path, help="write here, not to standard output")
@@ -69,7 +71,6 @@ def _of_cohort(args: argparse.Namespace, reading: dict[str, Any]) -> None:
 
 def _of_files(args: argparse.Namespace, reading: dict[str, Any]) -> None:
     from vgpd.features.measuring import Job, measure, refuse_failures
-    from vgpd.features.network import FEATURES
     from vgpd.features.settings import settle
 
     given = options.settings_of(args)
@@ -81,10 +82,13 @@ def _of_files(args: argparse.Namespace, reading: dict[str, Any]) -> None:
     jobs = [Job(name, partial(read_recording, name, **reading)) for name in args.inputs]
     rows, errors = [], []
     for job, one in zip(jobs, measure(jobs, settings, **options.work_of(args)), strict=True):
-        rows += [[job.name, channel, *values] for channel, values in one.features.items()]
+        rows += [{"file": job.name, "channel": c, **own} for c, own in one.features.items()]
         errors += [one.error] if one.error else []
     if settings.incomplete == "refuse" or not rows:
         refuse_failures(errors)
     for error in errors:
         warnings.warn(f"left out {error}", VgpdWarning, stacklevel=2)
-    options.emit(pd.DataFrame(rows, columns=["file", "channel", *FEATURES]), args.output)
+    table = pd.DataFrame(rows)
+    if list(table) == ["file", "channel"]:
+        raise VgpdError(f"{args.inputs[0]}: {NO_PAIRS}")
+    options.emit(table, args.output)

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from vgpd.errors import VgpdError
+from vgpd.features.families import FAMILIES
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -24,6 +25,7 @@ SETTINGS: dict[str, tuple[str, str, type, str]] = {
     "window_s": ("--window", "SECONDS", float, "average over windows this long; 0 keeps it whole"),
     "resample_hz": ("--resample", "HZ", float, "bring sensors to this rate"),
     "incomplete": ("--incomplete", "RULE", str, "refuse (the default) or drop what is unusable"),
+    "families": ("--families", "A,B", str, f"all, or of {', '.join(FAMILIES)} (default: natural)"),
 }
 _WORK: dict[str, tuple[str, str, type, str]] = {
     "n_jobs": ("--jobs", "N", int, "local cores to use (default: all)"),

@@ -4,12 +4,14 @@ import warnings
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import partial
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
 
 from vgpd import cache
 from vgpd.errors import VgpdError, VgpdWarning
+from vgpd.features.families import PAIRED, features_of
 from vgpd.features.settings import METHOD_VERSION, FeatureSettings
 from vgpd.parallel import count_jobs, run_each
 from vgpd.paths import cache_dir
@@ -19,21 +21,25 @@ from vgpd.readers.recording import Recording
 # Starting processes takes seconds. Below this many recordings, threads share each signal instead.
 _WORTH_PROCESSES = 12
 
+#: Each channel's series, with a row for each window.
+Windows = dict[str, np.ndarray]
+
 
 @dataclass(frozen=True)
 class Job:
-    """One recording to measure. `name` is what messages call it."""
+    """One recording to measure. `name` is what messages call it, and `mirror` its other side."""
 
     name: str
     load: Callable[[], Recording]
     pad_to_s: float = 0
+    mirror: Callable[[], Recording] | None = None
 
 
 @dataclass
 class Measured:
-    """Each channel's 13 features, averaged over the windows; or the reason why there are none."""
+    """Each channel's features, averaged over the windows; or the reason why there are none."""
 
-    features: dict[str, list[float]] = field(default_factory=dict)
+    features: dict[str, dict[str, float]] = field(default_factory=dict)
     sampling_rate_hz: float | None = None
     is_audio: bool = False
     units: dict[str, str] = field(default_factory=dict)
@@ -84,19 +90,18 @@ def _attempt(
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", VgpdWarning)
         try:
-            recording = job.load()
+            recording, mirror = job.load(), job.mirror() if job.mirror else None
         except VgpdError as error:
             return Measured(error=str(error))
         measured = Measured({}, recording.sampling_rate_hz, recording.is_audio, recording.units)
+        shaping = {name: getattr(settings, name) for name in ("frame_s", "window_s", "resample_hz")}
         try:
-            channels = prepare(
-                recording,
-                frame_s=settings.frame_s,
-                window_s=settings.window_s,
-                pad_to_s=job.pad_to_s,
-                resample_hz=settings.resample_hz,
-            )
-            measured.features = _cached(channels, folder / "features", fresh, kernel)
+            channels = prepare(recording, pad_to_s=job.pad_to_s, **shaping)
+            mirrored = prepare(mirror, **shaping) if mirror else {}
+            for family in settings.families:
+                given = family, channels, mirrored if family == PAIRED else {}
+                for channel, found in _cached(*given, folder / "features", fresh, kernel).items():
+                    measured.features.setdefault(channel, {}).update(found)
         except VgpdError as error:
             return Measured(error=f"{job.name}: {error}")
     measured.warnings = [str(w.message) for w in caught if w.category is VgpdWarning]
@@ -104,32 +109,46 @@ def _attempt(
 
 
 def _cached(
-    channels: dict[str, np.ndarray], folder: Path, fresh: bool, kernel: dict
-) -> dict[str, list[float]]:
+    family: str, channels: Windows, mirrored: Windows, folder: Path, fresh: bool, kernel: dict
+) -> dict[str, dict[str, float]]:
     # The prepared series reflect both the file's content and every setting, so they are the key.
-    key = cache.digest(METHOD_VERSION, *channels.values())
-    values = None if fresh else cache.recall(folder, key)
-    if values is None:
-        values = [_mean_features(name, rows, kernel) for name, rows in channels.items()]
-        cache.keep(folder, key, values)
-    else:
-        _check_limits(values, kernel)
-    return dict(zip(channels, values, strict=True))
+    pairs = [
+        (i, rows) for i, name in enumerate(channels) if (rows := mirrored.get(name)) is not None
+    ]
+    key = cache.digest(METHOD_VERSION, family, *channels.values(), *chain(*pairs))
+    entry = None if fresh else cache.recall(folder, key)
+    if entry is None:
+        entry = _mean_features(family, channels, mirrored, kernel)
+        cache.keep(folder, key, entry)
+    else:  # A limit holds for what is in the cache too, so that a refusal owes nothing to history.
+        from vgpd.graph.limits import MAX_EDGES, MAX_SAMPLES, Limit
+
+        samples = max(rows.shape[1] for rows in channels.values())
+        Limit.choose("samples", kernel["max_samples"], MAX_SAMPLES).check(samples)
+        Limit.choose("edges", kernel["max_edges"], MAX_EDGES).check(entry["edges"])
+    return dict(zip(channels, entry["features"], strict=True))
 
 
-def _check_limits(values: list[list[float]], kernel: dict) -> None:
-    """A limit holds for what is in the cache too, so that a refusal does not depend on history."""
-    from vgpd.graph.limits import MAX_EDGES, MAX_SAMPLES, Limit
+def _mean_features(family: str, channels: Windows, mirrored: Windows, kernel: dict) -> dict:
+    """Each channel's ``features`` over its windows, and the most ``edges`` of any graph."""
+    from vgpd.features.families.series import Series
 
-    for nodes, edges, *_ in values:
-        Limit.choose("samples", kernel["max_samples"], MAX_SAMPLES).check(round(nodes))
-        Limit.choose("edges", kernel["max_edges"], MAX_EDGES).check(round(edges))
-
-
-def _mean_features(channel: str, rows: np.ndarray, kernel: dict) -> list[float]:
-    from vgpd.features.network import feature_values
-
-    try:
-        return np.mean([feature_values(row, **kernel) for row in rows], axis=0).tolist()
-    except VgpdError as error:
-        raise VgpdError(f"channel {channel}: {error}") from error
+    found: dict[str, dict[str, list[float]]] = {channel: {} for channel in channels}
+    edges = 0
+    for number, window in enumerate(zip(*channels.values(), strict=True)):
+        layers = {name: Series(row, **kernel) for name, row in zip(channels, window, strict=True)}
+        for channel in channels:
+            # Any other family lets go of a channel's graph as soon as it is measured.
+            series = layers[channel] if family == PAIRED else layers.pop(channel)
+            series.beside = [other for other in layers.values() if other is not series]
+            if number < len(mirrored.get(channel, ())):
+                series.mirror = Series(mirrored[channel][number], **kernel)
+            try:
+                for name, value in features_of(family, series).items():
+                    found[channel].setdefault(name, []).append(value)
+            except VgpdError as error:
+                raise VgpdError(f"channel {channel}: {error}") from error
+            edges = max(edges, series.most_edges, (series.mirror or series).most_edges)
+    # Summed in order, which gives the same last bits on every processor.
+    means = [{n: np.cumsum(v)[-1] / len(v) for n, v in each.items()} for each in found.values()]
+    return {"features": means, "edges": edges}

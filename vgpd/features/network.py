@@ -94,6 +94,11 @@ def feature_values(
     [4.0, 3.0, 1.667, 3.0]
     """
     graph = visibility_graph(signal, max_samples=max_samples, max_edges=max_edges)
+    return graph_values(graph, normalized=normalized, n_jobs=n_jobs)
+
+
+def graph_values(graph: VisibilityGraph, *, normalized: bool, n_jobs: int | None) -> np.ndarray:
+    """The 13 features of a graph that is already built."""
     paths = shortest_paths(graph, n_jobs=n_jobs)
     n = graph.n_nodes
     return np.array(
@@ -103,8 +108,8 @@ def feature_values(
             paths.path_length,
             paths.diameter,
             clustering(graph).mean(),
-            *_describe(graph.degrees, unit=n - 1 if normalized else 1),
-            *_describe(paths.betweenness, unit=(n - 1) * (n - 2) / 2 if normalized else 1),
+            *describe(graph.degrees, unit=n - 1 if normalized else 1),
+            *describe(paths.betweenness, unit=(n - 1) * (n - 2) / 2 if normalized else 1),
         ]
     )
 
@@ -136,7 +141,7 @@ def node_measures(graph: VisibilityGraph) -> "pd.DataFrame":
     return pd.DataFrame(measures).rename_axis("node")
 
 
-def _describe(values: np.ndarray, unit: float) -> tuple[float, float, float, float]:
+def describe(values: np.ndarray, unit: float = 1) -> tuple[float, float, float, float]:
     """The mean and median in multiples of `unit`, then the skewness and the excess kurtosis."""
     mean, median = values.mean(), np.median(values)
     # Products and a square root round alike on every processor. Powers do not.

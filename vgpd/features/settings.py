@@ -7,6 +7,7 @@ from typing import Any
 
 from vgpd.cohorts.labels import THRESHOLDS, Thresholds, check_thresholds
 from vgpd.errors import VgpdError
+from vgpd.features.families import DEFAULT, chosen
 from vgpd.preprocessing import FRAME_S
 
 #: Raise this when a change alters any feature or score. It retires every cached or stored value.
@@ -29,6 +30,7 @@ class FeatureSettings:
     padding: str = "none"
     resample_hz: float = 0.0
     incomplete: str = "refuse"
+    families: tuple[str, ...] = DEFAULT
 
 
 NAMES = tuple(field.name for field in fields(FeatureSettings))
@@ -49,6 +51,8 @@ def _checked(name: str, value: Any) -> Any:
         raise VgpdError(f"{name!r} is not a setting. The settings: {', '.join(NAMES)}")
     if name in ("task", "sources"):
         return _names(value)
+    if name == "families":
+        return chosen(value)
     if name == "thresholds":
         return check_thresholds(value)
     if name in ("frame_s", "window_s", "resample_hz"):

@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from vgpd.errors import VgpdError
+from vgpd.features.families import DEFAULT
 from vgpd.features.settings import METHOD_VERSION, FeatureSettings
 from vgpd.features.table import feature_columns
 from vgpd.files import replacing, to_csv
@@ -62,7 +63,8 @@ def find_committed(cohort: str, settings: FeatureSettings, family: str = "") -> 
     for path in sorted((book_dir() / "data" / "features" / family).glob("*.json")):
         about = _read_about(path)
         same_method = (about.get("cohort"), about.get("method_version")) == (cohort, METHOD_VERSION)
-        if same_method and all(wanted.get(k) == value for k, value in about["settings"].items()):
+        made_with = {"families": list(DEFAULT)} | about.get("settings", {})
+        if same_method and all(wanted.get(key) == value for key, value in made_with.items()):
             return path.with_suffix(".csv")
     return None
 

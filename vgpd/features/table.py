@@ -2,7 +2,7 @@
 
 import re
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import asdict
 from functools import partial
 from typing import Any
@@ -13,9 +13,11 @@ import pandas as pd
 from vgpd.cohorts.cohort import Cohort
 from vgpd.cohorts.labels import Thresholds, label_visits
 from vgpd.errors import VgpdError, VgpdWarning
+from vgpd.features.families import DEFAULT, NO_PAIRS, PAIRED
 from vgpd.features.measuring import Job, Measured, measure, refuse_failures
 from vgpd.features.selecting import KEYS, select_recordings
 from vgpd.features.settings import METHOD_VERSION, FeatureSettings, settle
+from vgpd.readers.recording import Recording
 
 _FEATURE = re.compile(r"[^.\s]+\.[^.\s]+\.[^.\s]+")
 
@@ -49,13 +51,14 @@ def feature_table(
     padding: str | None = None,
     resample_hz: float | None = None,
     incomplete: str | None = None,
+    families: str | Sequence[str] | None = None,
     n_jobs: int | None = None,
     scheduler: str | None = None,
     fresh: bool = False,
     max_samples: int | None = None,
     max_edges: int | None = None,
 ) -> pd.DataFrame:
-    """The 13 features of every channel, for each person and visit.
+    """The graph features of every channel, for each person and visit.
 
     A setting left at None takes the value that the cohort declares, or else the default below.
 
@@ -87,6 +90,10 @@ def feature_table(
     incomplete
         For a visit that lacks a sensor or has an unusable recording: ``"refuse"`` (the default)
         or ``"drop"``, which leaves the visit out with a warning.
+    families
+        Which graphs to measure, or ``"all"``. Default: ``"natural"``, the paper's 13 features. The
+        others are ``negated``, ``horizontal``, ``scales``, ``penetrable``, ``weighted``,
+        ``directed``, ``structure``, ``motifs``, ``recurrence`` and ``multiplex``.
     n_jobs, scheduler
         The number of local cores (-1 for all), or the address of a Dask scheduler.
     fresh
@@ -110,17 +117,16 @@ def feature_table(
         raise VgpdError(f"feature_table takes a cohort from vgpd.load_cohort, not {cohort!r:.60}")
     asked: dict[str, Any] = {"task": task, "visit": visit, "sources": sources, "label": label}
     asked |= {"thresholds": thresholds, "padding": padding, "incomplete": incomplete}
-    settings = settle(
-        cohort.declared,
-        {**asked, "frame_s": frame_s, "window_s": window_s, "resample_hz": resample_hz},
-    )
+    asked |= {"frame_s": frame_s, "window_s": window_s, "resample_hz": resample_hz}
+    settings = settle(cohort.declared, asked | {"families": families})
     visits, label = label_visits(cohort, settings.label or None, settings.thresholds)
     rows = select_recordings(cohort, settings)
     labels = visits.set_index(KEYS)[[label] if label else []]
     padded_s = _padded_lengths(cohort, rows, labels, settings.padding)
+    mirrors = _mirrors(cohort, rows) if PAIRED in settings.families else [None] * len(rows)
     jobs = [
-        Job(row["path"], partial(cohort.load, row), length_s)
-        for row, length_s in zip(rows.to_dict("records"), padded_s, strict=True)
+        Job(row["path"], partial(cohort.load, row), length_s, mirror)
+        for row, length_s, mirror in zip(rows.to_dict("records"), padded_s, mirrors, strict=True)
     ]
     limits = {"max_samples": max_samples, "max_edges": max_edges}
     measured = [*measure(jobs, settings, n_jobs=n_jobs, scheduler=scheduler, fresh=fresh, **limits)]
@@ -133,13 +139,14 @@ def feature_table(
     rates_hz = _common_rates(rows, measured, settings)
     features = _complete(_by_visit(rows, measured), settings)
     table = pd.concat([labels.loc[features.index], features], axis=1).copy().reset_index()
+    staged = label in ("stage", "severity") and "updrs3" in visits
     table.attrs = {
         "cohort": cohort.name,
         "simulated": cohort.simulated,
         "label": label,
         "tasks": dict(zip(rows["source"], rows["task"], strict=True)),
         "sampling_rates_hz": rates_hz,
-        "settings": _relevant(settings, measured, label == "stage" and "updrs3" in visits),
+        "settings": _relevant(settings, measured, staged),
         "method_version": METHOD_VERSION,
     }
     return table
@@ -185,27 +192,42 @@ def _common_rates(
     return {source: float(np.median(list(files))) for source, files in rates.items()}
 
 
-def _by_visit(rows: pd.DataFrame, measured: Sequence[Measured]) -> pd.DataFrame:
-    from vgpd.features.network import FEATURES
+def _mirrors(cohort: Cohort, rows: pd.DataFrame) -> list[Callable[[], Recording] | None]:
+    """For a visit's n-th recording of a source ``left_X``, how to load the n-th of ``right_X``."""
+    counted = rows.groupby([*KEYS, "source"]).cumcount()
+    places = list(zip(*(rows[name] for name in (*KEYS, "source")), counted, strict=True))
+    loads = {
+        p: partial(cohort.load, row) for p, row in zip(places, rows.to_dict("records"), strict=True)
+    }
+    return [
+        loads.get((*visit, f"right{source[4:]}", n)) if source.startswith("left") else None
+        for *visit, source, n in places
+    ]
 
-    places: dict[tuple[str, str], int] = {}
-    for source, one in zip(rows["source"], measured, strict=True):
-        for channel in one.features:
-            places.setdefault((source, channel), len(places))
-    values = np.full((len(rows), len(places), len(FEATURES)), np.nan)
-    for i, (source, one) in enumerate(zip(rows["source"], measured, strict=True)):
-        for channel, features in one.features.items():
-            values[i, places[source, channel]] = features
-    names = [f"{source}.{channel}.{feature}" for source, channel in places for feature in FEATURES]
-    each = pd.DataFrame(values.reshape(len(rows), -1), pd.MultiIndex.from_frame(rows[KEYS]), names)
+
+def _by_visit(rows: pd.DataFrame, measured: Sequence[Measured]) -> pd.DataFrame:
+    places: dict[tuple[str, str, str], int] = {}
+    cells = [
+        [
+            places.setdefault((source, c, n), len(places))
+            for c, own in one.features.items()
+            for n in own
+        ]
+        for source, one in zip(rows["source"], measured, strict=True)
+    ]
+    if not places:
+        raise VgpdError(NO_PAIRS)
+    values = np.full((len(rows), len(places)), np.nan)
+    for row, columns, one in zip(values, cells, measured, strict=True):
+        row[columns] = [value for own in one.features.values() for value in own.values()]
+    each = pd.DataFrame(values, pd.MultiIndex.from_frame(rows[KEYS]), list(map(".".join, places)))
     return each.groupby(KEYS, sort=False).mean()
 
 
 def _complete(features: pd.DataFrame, settings: FeatureSettings) -> pd.DataFrame:
     """Nothing is imputed: that a sensor is missing can itself give the label away."""
-    gaps = (
-        features.filter(regex=r"\.nodes$").isna().rename(columns=lambda c: c.removesuffix(".nodes"))
-    )
+    channels = [name.rpartition(".")[0] for name in features]
+    gaps = features.isna().T.groupby(channels, sort=False).any().T
     lacking = [
         f"{person} (visit {visit}) lacks {', '.join(row[row].index)}"
         for (person, visit), row in gaps[gaps.any(axis=1)].iterrows()
@@ -222,7 +244,7 @@ def _relevant(
     settings: FeatureSettings, measured: Sequence[Measured], staged: bool
 ) -> dict[str, Any]:
     """The settings that shaped this table, so that a change to any other leaves it valid."""
-    unused = [] if staged else ["thresholds"]
+    unused = ["thresholds"] * (not staged) + ["families"] * (settings.families == DEFAULT)
     if not any(one.is_audio for one in measured):
         unused += ["frame_s", "padding"]
     used = {name: value for name, value in asdict(settings).items() if name not in unused}

@@ -85,7 +85,7 @@ def _features(model: Model, cohort: Cohort, options: dict[str, Any]) -> pd.DataF
                 raise VgpdError(found)
             warnings.warn(found, VgpdWarning, stacklevel=3)
         kept.append(own[own["task"] == task] if task in done else own)
-    trained = {name: settings.get(name) for name in ("frame_s", "window_s", "resample_hz")}
+    trained = {n: settings.get(n) for n in ("frame_s", "window_s", "resample_hz", "families")}
     given = {name: value for name, value in options.items() if value is not None}
     fitting = replace(cohort, recordings=pd.concat(kept).sort_index(), declared={})
     table = feature_table(fitting, task="all", **(trained | given))

@@ -1,0 +1,18 @@
+"""The natural graph at slower time scales: of the means of 4 samples, and of 16."""
+
+from vgpd.errors import VgpdError
+from vgpd.features.families.series import Series
+from vgpd.graph.samples import MIN_SAMPLES
+
+SCALES = (4, 16)
+
+
+def measure(series: Series) -> dict[str, float]:
+    heights, found = series.heights, {}
+    if len(heights) < (least := MIN_SAMPLES * max(SCALES)):
+        raise VgpdError(f"the family scales needs {least} samples, and it has {len(heights)}")
+    for scale in SCALES:
+        means = heights[: len(heights) // scale * scale].reshape(-1, scale).mean(axis=1)
+        features = series.thirteen(series.natural(means))
+        found |= {f"{scale}_{name}": value for name, value in features.items()}
+    return found
