@@ -61,7 +61,7 @@ def attempt(study: Study, name: str) -> dict[str, Any]:
 
     declared = [metric, WINDOWS[name], CHANNELS.get(name), MODELS, VOTERS, SHUFFLES[name], SEED]
     inputs = [pose(joined(table, usual)).key(), list(FAMILIES), declared]
-    return study.stored("beyond", name, inputs, compute)
+    return study.stored("beyond", name, inputs, compute, slow=True)
 
 
 def candidates(

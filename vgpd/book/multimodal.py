@@ -6,14 +6,19 @@ Like those of `vgpd.book.rivalry`, they have a seed of their own.
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
+
 from vgpd import rivals
 from vgpd.book.rivalry import SEED, Outcome
 from vgpd.book.study import Study
 from vgpd.cohorts.cohort import Cohort
 from vgpd.cohorts.registry import load_cohort
+from vgpd.features.selecting import select_recordings
+from vgpd.features.settings import settle
 from vgpd.features.table import feature_table
-from vgpd.rivals import baselines, probing
-from vgpd.rivals.examples import sources_by_modality
+from vgpd.rivals import baselines, frames, probing
+from vgpd.rivals.examples import sources_by_modality, spread
+from vgpd.rivals.rival import Performance
 from vgpd.rivals.scoring import Contest
 from vgpd.rivals.system import score_system
 
@@ -76,7 +81,7 @@ def baseline(study: Study, name: str, **choices: Any) -> dict[str, Outcome]:
 
 def hidden_layers(study: Study, name: str, modality: str) -> Outcome:
     """The untuned transition CNN's feature maps, in patients and controls whom it never saw."""
-    options = _options("transition_cnn", name) | {"trials": 1, "modality": modality}
+    options: dict[str, Any] = _options("transition_cnn", name) | {"trials": 1, "modality": modality}
 
     def compute(own: Cohort) -> Outcome:
         found = probing.hidden_layers(Contest(own, "transition_cnn", seed=SEED, **options))
@@ -87,7 +92,10 @@ def hidden_layers(study: Study, name: str, modality: str) -> Outcome:
 
 def across(study: Study, source: str, target: str, shares: list[float]) -> Outcome:
     """The untuned transition CNN, from the sustained vowels of one cohort to those of another."""
-    options = _options("transition_cnn", "vowels") | {"trials": 1, "modality": "speech"}
+    options: dict[str, Any] = _options("transition_cnn", "vowels") | {
+        "trials": 1,
+        "modality": "speech",
+    }
 
     def compute(_: Cohort) -> Outcome:
         first, second = (
@@ -106,12 +114,36 @@ def across(study: Study, source: str, target: str, shares: list[float]) -> Outco
 
 def attention(study: Study, name: str) -> list[dict[str, Any]]:
     """Where the gait network of `run` looks, in one example of each class."""
-    options, choices = {"most": MOST["end_to_end"][name]}, _with_thresholds(study, name, {})
+    options: dict[str, Any] = {"most": MOST["end_to_end"][name]}
+    choices = _with_thresholds(study, name, {})
 
     def compute(own: Cohort) -> list[dict[str, Any]]:
         return probing.attention(Contest(own, "end_to_end", choices, seed=SEED, **options))
 
     return _stored(study, "end_to_end", name, ["attention", choices, options], compute)
+
+
+def performance(own: Cohort, person: str | None = None, **choices: Any) -> Performance:
+    """The recordings of one person, by default the first, in the task that the cohort declares."""
+    rows = select_recordings(own, settle(own.declared, choices))
+    rows = rows[rows["participant_id"] == (person or rows["participant_id"].min())]
+    return {
+        row["source"]: own.load(row) for row in rows.drop_duplicates("source").to_dict("records")
+    }
+
+
+def attended(study: Study, name: str, channel: str) -> dict[str, tuple[np.ndarray, list[float]]]:
+    """For each class, one channel of the window behind `attention`, and its weights."""
+    found = {}
+    for one in attention(study, name):
+        windows = frames.of_gait(
+            performance(cohort(study, name), one["participant_id"]), channels=channel
+        )
+        found[one["class"]] = (
+            spread(windows, MOST["end_to_end"][name])[one["example"], 0],
+            one["weights"],
+        )
+    return found
 
 
 def _options(rival: str, name: str) -> dict[str, Any]:
@@ -138,5 +170,5 @@ def _stored(
     inputs = [*inputs, name, SEED, rivals.RECIPES.get(what)]
     known = "simulated" if name == TRIMODAL else name
     return study.stored(
-        what, known, inputs, lambda _: compute(cohort(study, name)), lacking=lacking
+        what, known, inputs, lambda _: compute(cohort(study, name)), lacking=lacking, slow=True
     )

@@ -81,3 +81,37 @@ PEOPLE = {
 WINDOW_ACCURACY = {"emd_cnn_lstm": 98.32, "cnn_gru_gnn": 99.51}
 #: Vidya and Sasikumar's Table 6: the CNN-LSTM's sensitivity for each grade, in percent.
 EMD_SENSITIVITY = {"0": 98.76, "2": 97.58, "2.5": 97.86, "3": 97.98}
+#: Table 3: the mean and SD of test accuracy, of validation accuracy, and of UAR.
+AGAINST_THE_CNN = {
+    "speech + left foot": (85.3, 14.3, 85.7, 3.9, 85.0, 14.6),
+    "speech + right foot": (65.9, 12.5, 64.2, 5.1, 68.6, 12.7),
+    "speech + left foot + right foot": (83.9, 12.0, 83.7, 3.1, 82.3, 14.3),
+    "transition CNN": (37.1, 10.2, 43.6, 7.9, 33.9, 4.7),
+}
+#: Vásquez-Correa and others 2019, in percent, by baseline, onset and offset. Its Table VIII has the
+#: accuracy of detection, and its Tables X to XIII the UAR for four classes.
+TRANSITION_DETECTION = {
+    "speech": (74.5, 92.3, 83.5),
+    "gait": (63.0, 80.3, 78.8),
+    "pen": (67.1, 60.4, 66.5),
+    "fusion": (89.0, 97.6, 84.3),
+}
+TRANSITION_STAGING = {"speech": 37.8, "gait": 48.6, "pen": 54.9, "fusion": 55.6}
+TRANSITION_SUBSCORES = {"speech": 54.9, "gait": 46.8, "pen": 50.9}
+#: Vásquez-Correa and others 2021, Tables 1 to 4: the least and most UAR over the clinic's tasks.
+END_TO_END = {
+    ("patient or control", "speech"): (87.5, 92.4),
+    ("patient or control", "gait"): (90.6, 98.7),
+    ("severity, in thirds", "speech"): (51.9, 55.7),
+    ("severity, in thirds", "gait"): (46.4, 64.9),
+}
+#: Each paper's best figure, with its question, its data and its split.
+BEST = [
+    ("graph forest", "85.3% accuracy", "Three stages", "38 patients, private", "By person"),
+    ("transition CNN", "97.6% accuracy", "Patient or control", "84 people, private", "By person"),
+    ("transition CNN", "55.6% UAR", "Controls, three stages", "84 people, private", "By person"),
+    ("end-to-end", "98.7% UAR", "Patient or control", "211 people, private", "Unit not stated"),
+    ("end-to-end", "64.9% UAR", "Severity in thirds", "94 patients, private", "Unit not stated"),
+    ("EMD CNN-LSTM", "98.3% accuracy", "Controls, three grades", "gaitpdb", "By window, we infer"),
+    ("CNN-GRU-GNN", "99.5% accuracy", "Patient or control", "gaitpdb", "By window"),
+]

@@ -107,15 +107,19 @@ class Study:
         *,
         lacking: Callable[[], None] = lambda: None,
         recordings: bool = True,
+        slow: bool = False,
     ) -> Any:
         """A result of the cohort `name` that not everyone can compute, as JSON.
 
         `compute` takes the cohort, or None if `recordings` is false. `lacking` raises
         `MissingError` if an extra is absent. A user's folder may change, so it is never stored.
+        What is `slow` is not computed under the quick profile.
         """
         key = [self.cohort(name).name if name == "simulated" else name, inputs]
         try:
             lacking()
+            if slow and self.settings["profile"] == "quick":
+                raise MissingError("this takes many minutes, so it needs `--profile paper`")
             cohort = self.cohort(name) if recordings else None
         except MissingError:
             if name in NAMES and (found := store.committed(what, key)):

@@ -68,7 +68,7 @@ def clear_changes(reference: Result, results: Mapping[str, Result]) -> str:
 
 def spread(values: Any) -> str:
     """Fractions as the paper prints them: their mean and SD in percent."""
-    return _plus_minus(100 * np.mean(values), 100 * np.std(values, ddof=1))
+    return plus_minus(100 * np.mean(values), 100 * np.std(values, ddof=1))
 
 
 def as_in_the_paper(
@@ -90,7 +90,7 @@ def as_in_the_paper(
         title = f"{name}: {_width(result)} features" if full else name
         rows[title, "ours"] = ours | {"F1": spread(each["f1"])}
         if numbers := reported.get(name):
-            pairs = (_plus_minus(mean, sd) for mean, sd in np.reshape(numbers, (3, 2)))
+            pairs = (plus_minus(mean, sd) for mean, sd in np.reshape(numbers, (3, 2)))
             rows[title, "reported"] = dict(
                 zip(("Test accuracy", "Validation", "F1"), pairs, strict=True)
             )
@@ -164,7 +164,7 @@ def survivors(found: pd.DataFrame) -> str:
     )
 
 
-def _plus_minus(mean: float, sd: float) -> str:
+def plus_minus(mean: float, sd: float) -> str:
     """Rounded twice, so that last bits cannot tip a tie, and joined by spaces that do not break."""
     return f"{round(mean, 7):.1f}\u202f±\u202f{round(sd, 7):.1f}"
 

@@ -1,7 +1,6 @@
 """Choosing among features and models inside each training fold, and scoring the choosing."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -40,7 +39,7 @@ class Contested(NamedTuple):
         """For each split, the `best` candidates by inner score. A tie goes to the first listed."""
         return np.argsort(-self.inner, axis=1, kind="stable")[:, :best]
 
-    def predictions(self, voters: Sequence[Any]) -> pd.DataFrame:
+    def predictions(self, voters: Iterable[Any]) -> pd.DataFrame:
         """The mean probabilities of each split's `voters`."""
         means = [own[v].mean(axis=0) for own, v in zip(self.probabilities, voters, strict=True)]
         return assemble(self.problem, self.splits, np.concatenate(means).round(6))
@@ -73,8 +72,7 @@ def contest(
 
 def _within(candidate: Candidate, split: Split, metric: str, seed: int) -> list[Any]:
     problem, pipeline = candidate
-    columns = ("X", "y", "people", "visits")
-    training = replace(problem, **{name: getattr(problem, name)[split[0]] for name in columns})
+    training = problem.take(split[0])
     folds = inner_folds(training.y, training.people, folds=5, seed=seed)
     inner = score(predict_splits(training, pipeline, folds))[metric]
     outer = predict_splits(problem, pipeline, [split]).filter(regex="^p_")

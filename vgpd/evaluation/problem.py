@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -32,6 +32,12 @@ class Problem:
     @property
     def n_people(self) -> int:
         return len(set(self.people))
+
+    def take(self, rows: np.ndarray) -> "Problem":
+        """These rows alone."""
+        return replace(
+            self, X=self.X[rows], y=self.y[rows], people=self.people[rows], visits=self.visits[rows]
+        )
 
     def key(self) -> str:
         """A digest of the data, rounded so that the last bits of a feature do not matter."""

@@ -72,7 +72,7 @@ class VisibilityFeatures(TransformerMixin, BaseEstimator):
             raise VgpdError(f"rows of {self.n_features_in_} do not hold {self.channels!r} channels")
         # Each family names its own features, so a ramp is measured to learn them.
         room = {"max_samples": 10**4, "max_edges": 10**4}
-        self._names = list(self._measure(np.arange(64.0 * self.channels), room))
+        self._names: list[str] = list(self._measure(np.arange(64.0 * self.channels), room))
         if not self._names:
             raise VgpdError(f"{NO_PAIRS}: set channels")
         return self
@@ -111,7 +111,7 @@ class VisibilityFeatures(TransformerMixin, BaseEstimator):
         layers = [
             Series(signal, self.normalized, **limits) for signal in np.split(row, self.channels)
         ]
-        found = {}
+        found: dict[str, float] = {}
         for number, series in enumerate(layers):
             series.beside = [other for other in layers if other is not series]
             prefix = f"channel{number}_" if self.channels > 1 else ""

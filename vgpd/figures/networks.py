@@ -6,10 +6,11 @@ import networkx as nx
 import numpy as np
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
+from matplotlib.patches import Arc
 from numpy.typing import ArrayLike
 
 from vgpd.features.network import network_features, node_measures
-from vgpd.figures.style import BLUE, GREY, INK, PALE, RED, canvas, colours, words
+from vgpd.figures.style import BLUE, GREY, INK, PALE, RED, WIDTH, canvas, colours, words
 from vgpd.graph import VisibilityGraph, visibility_graph
 
 
@@ -83,23 +84,54 @@ def method(signal: np.ndarray, probabilities: dict[str, float]) -> Figure:
     first.set(xticks=[], yticks=[], xlabel="time", title="1. Join the samples\nthat see each other")
     _network(second, graph, BLUE)
     second.set_title("2. Keep only\nthe network")
-    for row, (name, value) in enumerate(network_features(signal).items()):
-        third.text(0, -row, name.replace("_", " "), size=7, va="center")
-        third.text(
-            1,
-            -row,
-            f"{value:.0f}" if value >= 100 else f"{value:.3g}",
-            size=7,
-            va="center",
-            ha="right",
-        )
-    third.set(ylim=(-12.6, 0.6), title="3. Describe it\nin 13 numbers")
-    third.axis("off")
+    _numbers(third, signal)
+    third.set_title("3. Describe it\nin 13 numbers")
     shades = colours(list(probabilities)).values()
     fourth.barh([words(name) for name in probabilities], probabilities.values(), 0.6, color=shades)
     fourth.set(xlim=(0, 1), xlabel="share of votes", title="4. Let a forest\nvote")
     fourth.invert_yaxis()
     return figure
+
+
+def window(signal: np.ndarray, rate_hz: float, name: str, part: slice) -> Figure:
+    """A whole series with a part shaded, over that part's lines of sight, graph and features."""
+    graph, figure = visibility_graph(signal[part]), Figure((WIDTH, 3.9), layout="constrained")
+    axes = figure.subplot_mosaic("www;sgf", height_ratios=(1, 2.4), width_ratios=(4, 3, 2.6))
+    axes["w"].plot(np.arange(len(signal)) / rate_hz, signal, color=GREY, lw=0.4)
+    axes["w"].axvspan(
+        part.start / rate_hz, (part.start + graph.n_nodes) / rate_hz, color=BLUE, alpha=0.4
+    )
+    axes["w"].set(xlabel="time (s)", ylabel=name, xmargin=0)
+    _sight_lines(axes["s"], graph, BLUE, 0.25, 0)
+    axes["s"].plot(graph.samples, color=INK, lw=0.8)
+    axes["s"].set(xlabel="sample", ylabel=name)
+    _network(axes["g"], graph, BLUE)
+    _numbers(axes["f"], graph.samples)
+    return figure
+
+
+def variants(signal: np.ndarray, graphs: dict[str, Any]) -> Figure:
+    """One short series several times, each with the edges of another kind of graph as arcs."""
+    figure, (axes,) = canvas(2.3, 1, len(graphs), sharey=True)
+    for ax, (title, edges) in zip(axes, graphs.items(), strict=True):
+        ax.bar(range(len(signal)), signal, 0.3, color=GREY)
+        for i, j in edges:
+            ax.add_patch(
+                Arc(((i + j) / 2, 0), j - i, 1.2 * (j - i), theta1=180, color=BLUE, lw=0.9)
+            )
+        ax.set(title=f"{title}\n{len(edges)} edges", xlabel="sample", yticks=[])
+        ax.set_ylim(-0.5 * len(signal), 1.05 * max(signal))
+    axes[0].set_ylabel("edges          value")
+    return figure
+
+
+def _numbers(ax: Any, signal: np.ndarray) -> None:
+    for row, (name, value) in enumerate(network_features(signal).items()):
+        ax.text(0, -row, name.replace("_", " "), size=7, va="center")
+        digits = f"{value:.0f}" if value >= 100 else f"{value:.3g}"
+        ax.text(1, -row, digits, size=7, va="center", ha="right")
+    ax.set_ylim(-12.6, 0.6)
+    ax.axis("off")
 
 
 def _sight_lines(ax: Any, graph: VisibilityGraph, colour: str, width: float, size: float) -> None:

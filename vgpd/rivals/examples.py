@@ -45,9 +45,8 @@ class Cut:
 
     def only(self, keys: Sequence[tuple[str, str]]) -> "Cut":
         """These visits alone, in this order."""
-        problem, rows = self.problem, pd.Index(self.keys).get_indexer(list(keys))
-        kept, columns = self.within(rows), ("X", "y", "people", "visits")
-        problem = replace(problem, **{name: getattr(problem, name)[rows] for name in columns})
+        rows = pd.Index(self.keys).get_indexer(list(keys))
+        kept, problem = self.within(rows), self.problem.take(rows)
         return Cut(problem, self.X[kept], pd.Index(rows).get_indexer(self.owners[kept]))
 
     def by_row(self, values: np.ndarray, rows: np.ndarray) -> np.ndarray:

@@ -87,7 +87,9 @@ def across(source: Contest, target: Cut, shares: list[float]) -> dict[str, Any]:
 def _stacked(first: Cut, second: Cut) -> Cut:
     """The examples of two cohorts, whose IDs may coincide."""
     one, two = first.problem, second.problem
-    columns = {n: np.concatenate([getattr(one, n), getattr(two, n)]) for n in ("X", "y", "visits")}
+    columns: dict[str, Any] = {
+        n: np.concatenate([getattr(one, n), getattr(two, n)]) for n in ("X", "y", "visits")
+    }
     people = np.concatenate([np.char.add("1:", one.people), np.char.add("2:", two.people)])
     owners = np.concatenate([first.owners, second.owners + len(one.y)])
     return Cut(replace(one, people=people, **columns), np.concatenate([first.X, second.X]), owners)

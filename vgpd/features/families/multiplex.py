@@ -14,7 +14,7 @@ _NAMES = ("overlap", "information", "divergence")
 
 
 def measure(series: Series) -> dict[str, float]:
-    found = {}
+    found: dict[str, float] = {}
     for prefix, others in (
         ("", series.beside),
         ("mirror_", [series.mirror] if series.mirror else []),

@@ -8,7 +8,8 @@ SCALES = (4, 16)
 
 
 def measure(series: Series) -> dict[str, float]:
-    heights, found = series.heights, {}
+    heights = series.heights
+    found: dict[str, float] = {}
     if len(heights) < (least := MIN_SAMPLES * max(SCALES)):
         raise VgpdError(f"the family scales needs {least} samples, and it has {len(heights)}")
     for scale in SCALES:
