@@ -190,3 +190,31 @@ def test_egemaps_has_its_88_measures_and_hears_the_pitch():
     found = baselines.egemaps(Recording(pd.DataFrame({"audio": buzz}), 16_000, True))
     assert len(found) == 88
     assert found["egemaps.F0semitoneFrom27_5Hz_sma3nz_amean"] == pytest.approx(36, abs=0.2)
+
+
+@pytest.mark.parametrize(
+    ("flags", "cause"),
+    [
+        ("end_to_end --trials 3", "has no option trials"),
+        ("end_to_end --at offset", "has no option at"),
+        ("forest --most 3", "is for a network"),
+        ("transition_cnn --most 0", "1 or more"),
+        ("transition_cnn --seed -1", "the seed must be"),
+        ("transition_cnn --label speech_severity", "no column updrs3_speech"),
+    ],
+)
+def test_a_flag_that_cannot_apply_is_refused(flags, cause, example, command):
+    status, _, err = command("evaluate", example, "--model", *flags.split())
+    assert (status, cause in err) == (1, True)
+
+
+def test_as_many_channels_under_other_names_are_refused():
+    cohort = planted("foot", people=4)
+
+    def load(row):
+        recording = cohort.load(row)
+        names = {"gyr": "mag"} if row["participant_id"] == "p02" else {}
+        return replace(recording, samples=recording.samples.rename(columns=names))
+
+    with pytest.raises(vgpd.VgpdError, match="p02_foot: its channels differ.*foot.gyr, foot.mag"):
+        Contest(replace(cohort, load=load), "end_to_end")

@@ -19,7 +19,7 @@ SETTINGS: dict[str, tuple[str, str, type, str]] = {
     "task": ("--task", "TASK", str, "the task that was recorded, or all (default: the commonest)"),
     "visit": ("--visit", "VISIT", str, "all, first, or one visit (default: all)"),
     "sources": ("--sources", "A,B", str, "the sensors to use (default: all)"),
-    "label": ("--label", "COLUMN", str, "what to predict: stage, group or hoehn_yahr"),
+    "label": ("--label", "COLUMN", str, "what to predict: stage, group, hoehn_yahr or severity"),
     "thresholds": ("--thresholds", "A,B", str, "UPDRS-III cuts, or tertiles (default: 25,40)"),
     "frame_s": ("--frame", "SECONDS", float, "length of a frame of speech (default: 0.02)"),
     "window_s": ("--window", "SECONDS", float, "average over windows this long; 0 keeps it whole"),

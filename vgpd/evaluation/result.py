@@ -5,7 +5,6 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-import numpy as np
 import pandas as pd
 from sklearn.base import clone
 from sklearn.pipeline import Pipeline
@@ -17,7 +16,7 @@ from vgpd.evaluation.permutation import PERMUTATIONS, PermutationTest, permutati
 from vgpd.evaluation.pipeline import describe, make_pipeline
 from vgpd.evaluation.predictions import predict_splits
 from vgpd.evaluation.problem import Problem, pose
-from vgpd.evaluation.splits import Split, folds_by_person, holdouts_by_person
+from vgpd.evaluation.splits import Split, checked_seed, folds_by_person, holdouts_by_person
 from vgpd.evaluation.tuning import quiet_solvers, tune
 from vgpd.store import remember
 
@@ -134,8 +133,7 @@ def evaluate(
     for name, value, choices in (("protocol", protocol, PROTOCOLS), ("profile", profile, PROFILES)):
         if value not in choices:
             raise VgpdError(f"{name} must be {' or '.join(choices)}, not {value!r}")
-    if not isinstance(seed, int | np.integer) or not 0 <= seed < 2**32:
-        raise VgpdError(f"the seed must be a whole number from 0 to {2**32 - 1}, not {seed!r}")
+    seed = checked_seed(seed)
     if grid is not None and protocol != "paper":
         raise VgpdError("a grid belongs to protocol='paper'; the headline is untuned")
     problem = pose(table, label, sources.split(",") if isinstance(sources, str) else sources)
@@ -147,7 +145,6 @@ def evaluate(
         warnings.warn(f"{message}, so the scores will be very uncertain", VgpdWarning, stacklevel=2)
     if scaling is None:
         scaling = "standard" if protocol == "headline" and model in _NEED_SCALING else "none"
-    seed = int(seed)
     pipeline = make_pipeline(model, scaling=scaling, k_best=k_best, seed=seed)
 
     if protocol == "headline":

@@ -12,6 +12,12 @@ from vgpd.errors import MissingError, VgpdError
 Split = tuple[np.ndarray, np.ndarray]
 
 
+def checked_seed(seed: object) -> int:
+    if not isinstance(seed, int | np.integer) or not 0 <= seed < 2**32:
+        raise VgpdError(f"the seed must be a whole number from 0 to {2**32 - 1}, not {seed!r}")
+    return int(seed)
+
+
 def folds_by_person(
     y: np.ndarray, people: np.ndarray, *, folds: int = 5, repeats: int = 10, seed: int = 0
 ) -> list[Split]:

@@ -85,11 +85,18 @@ def cut_cohort(
     rows = select_recordings(cohort, settings).merge(visits.dropna(subset=label)[KEYS], on=KEYS)
     found: dict[tuple[str, str], list[np.ndarray]] = {}
     empty: list[str] = []
+    layout: tuple[str, set[str]] | None = None
     performances = rows.groupby([*KEYS, rows.groupby([*KEYS, "source"]).cumcount()], sort=False)
     for (person, visit, _), own in progress(performances, "Examples", performances.ngroups):
         if lacking := sorted(set(sources) - set(own["source"])):
             raise VgpdError(f"{own['path'].iloc[0]}: has no {lacking[0]} recording to go with it")
         recordings = {row["source"]: _load(cohort, row, settings) for row in own.to_dict("records")}
+        names = {f"{source}.{c}" for source, one in recordings.items() for c in one.samples}
+        first, expected = layout = layout or (own["path"].iloc[0], names)
+        if odd := sorted(names ^ expected):
+            raise VgpdError(
+                f"{own['path'].iloc[0]}: its channels differ from {first}'s in {', '.join(odd)}"
+            )
         try:
             examples = cut(recordings).astype(np.float32)
         except VgpdError as error:
@@ -107,8 +114,8 @@ def cut_cohort(
         return cut_cohort(cohort, sources, otherwise, choices, most=most)
     for path in empty:
         warnings.warn(f"{path}: gives no example, and is left out", VgpdWarning, stacklevel=2)
-    if len({part.shape[1:] for parts in found.values() for part in parts}) != 1:
-        raise VgpdError(f"cohort {cohort.name} gives no examples, or its channels differ")
+    if not found:
+        raise VgpdError(f"cohort {cohort.name}: no recording of {sources[0]} gives an example")
     each = [spread(np.concatenate(parts), most) for parts in found.values()]
     counts = [len(own) for own in each]
     table = pd.DataFrame(list(found), columns=KEYS).merge(visits[[*KEYS, label]], on=KEYS)

@@ -14,7 +14,7 @@ from vgpd.cohorts.cohort import Cohort
 from vgpd.errors import VgpdError
 from vgpd.evaluation.predictions import assemble
 from vgpd.evaluation.problem import Problem, person_weights
-from vgpd.evaluation.splits import Split, folds_by_person, holdouts_by_person
+from vgpd.evaluation.splits import Split, checked_seed, folds_by_person, holdouts_by_person
 from vgpd.rivals import networks_of
 from vgpd.rivals.examples import Cut, cut_cohort, sources_by_modality
 from vgpd.rivals.tuning import tune
@@ -31,7 +31,7 @@ class Contest:
 
     `choices` are settings of `vgpd.feature_table`, such as ``label`` and ``task``. `options` are
     the rival's own, and any field of its schedule. To save time, `most` caps each visit's examples,
-    and `trials` and `deepest` cap the tuning. Both ways of scoring return JSON.
+    and ``trials`` and `deepest` cap the tuning. Both ways of scoring return JSON.
     """
 
     def __init__(
@@ -44,12 +44,12 @@ class Contest:
         seed: int = 0,
         fresh: bool = False,
         most: int = 0,
-        trials: int = TRIALS,
         deepest: int = 64,
         **options: Any,
     ) -> None:
         self.rival = rival = networks_of(name)[modality]
-        self.seed, self.fresh, self.trials, choices = seed, fresh, trials, choices or {}
+        self.seed, self.fresh, choices = checked_seed(seed), fresh, choices or {}
+        self.trials = options.pop("trials", TRIALS) if rival.space else 1
         self.space = {
             key: tuple(value for value in values if "depth" not in key or value <= deepest)
             for key, values in rival.space.items()
@@ -104,7 +104,7 @@ class Contest:
         cut = self.cut
         fitting, stopping = (cut.within(part) for part in hold_out(cut.problem, rows, self.seed))
         weights = person_weights(cut.problem.people[cut.owners])
-        if not self.space or self.trials < 2:
+        if self.trials < 2:
             return self._train(fitting, stopping, weights), {}
         seconds = []
 

@@ -30,10 +30,11 @@ class SharedGridSearchCV(GridSearchCV):
     verbose : int, default 0
         If positive, print the size of the search.
 
-    Attributes
-    ----------
-    cv_results_, best_params_, best_score_, best_index_, best_estimator_, scorer_, n_splits_
-        As in GridSearchCV. The time of shared work is spread evenly over its candidates.
+    Notes
+    -----
+    Once fitted it has GridSearchCV's ``cv_results_``, ``best_params_``, ``best_score_``,
+    ``best_index_``, ``best_estimator_``, ``scorer_`` and ``n_splits_``. The time of shared work is
+    spread evenly over its candidates.
 
     Examples
     --------
