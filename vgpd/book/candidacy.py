@@ -63,6 +63,6 @@ def shuffled(attempt: dict[str, Any], name: str) -> str:
     test = f"p = {(1 + reached) / count:.2f}" if count >= 20 else "too few for a p-value"
     return (
         f"On {name}, {len(null)} shuffles average {honest.mean():.2f}, and their best in hindsight "
-        f"{leaky.mean():.2f}. The true labels give {true['honest']:.2f} in the same way, which "
-        f"{reached} of the shuffles reach ({test})."
+        f"{leaky.mean():.2f}. The true labels give {true['honest']:.2f} in the same way. "
+        f"Of the shuffles, {reached or 'none'} did as well ({test})."
     )

@@ -14,6 +14,7 @@ from vgpd.cohorts.cohort import Cohort
 from vgpd.cohorts.published import DATASETS
 
 _DOTS_PER_INCH, _PIXELS_PER_INCH = 150, 96
+_REAL = "Real cohort: "
 
 
 def show(thing: Figure | pd.DataFrame, caption: str, on: Any = ()) -> None:
@@ -21,9 +22,10 @@ def show(thing: Figure | pd.DataFrame, caption: str, on: Any = ()) -> None:
 
     That is a cohort, a feature table or a cohort's name, or a list of them.
     """
-    caption = " ".join(
-        [caption, *dict.fromkeys(map(credit, on if type(on) in (list, tuple) else [on]))]
-    )
+    credits = dict.fromkeys(map(credit, on if type(on) in (list, tuple) else [on]))
+    real = [own.removeprefix(_REAL).removesuffix(".") for own in credits if own.startswith(_REAL)]
+    joined = [f"Real cohort{'s' * (len(real) > 1)}: {', '.join(real)}."] * bool(real)
+    caption = " ".join([caption.strip(), *joined, *(c for c in credits if not c.startswith(_REAL))])
     if isinstance(thing, Figure):
         width = round(thing.get_figwidth() * _PIXELS_PER_INCH)
         data = {"image/png": _png(thing), "text/plain": "<Figure>"}
@@ -69,10 +71,12 @@ def credit(source: Cohort | pd.DataFrame | str) -> str:
     else:
         name, simulated = source.attrs["cohort"], source.attrs["simulated"]
     if simulated:
-        return "Simulated cohort." if name == "simulated" else f"Simulated cohort: {name}."
+        if name.partition(" (")[0] == "simulated":
+            return f"Simulated cohort{name.removeprefix('simulated')}."
+        return f"Simulated cohort: {name}."
     if dataset := DATASETS.get(name):
-        return f"Real cohort: {name} ({dataset.credit}; {dataset.licence})."
-    return f"Real cohort: {name}."
+        return f"{_REAL}{name} ({dataset.credit}; {dataset.licence})."
+    return f"{_REAL}{name}."
 
 
 def _paragraph(words: str, style: str) -> None:

@@ -84,11 +84,11 @@ def verdict(title: str, own: Trial) -> str:
     if own.test.p_value >= 0.05:
         found = "are not shown to beat chance"
     elif own.alarms:
-        found = f"beat chance, but may be reading {own.alarms[-1]}"
+        found = f"beat chance, but the audit raises an alarm over {own.alarms[-1]}"
     else:
         lead = own.best_dull[1]["lead"]
-        how = "and" if lead["low"] > 0 else "but not clearly"
-        found = f"beat chance, {how} {own.best_dull[0]}"
+        how = "and also beat" if lead["low"] > 0 else "but do not clearly beat"
+        found = f"beat chance, {how} {own.best_dull[0]} alone"
     lead = own.scores["lead"]
     usual = (
         "better" if lead["high"] < 0 else "worse" if lead["low"] > 0 else "not clearly different"

@@ -40,7 +40,7 @@ MOST = {
 }
 #: In these, not everyone starts and stops.
 WITHOUT_TRANSITIONS = ("vowels", "spirals", "gaitpdb", "turning")
-_OPTIONS = ("at", "channels", "protocol")
+_OPTIONS = ("at", "channels", "protocol", "most", "trials")
 
 
 def cohort(study: Study, name: str) -> Cohort:
@@ -53,7 +53,7 @@ def cohort(study: Study, name: str) -> Cohort:
 def run(study: Study, rival: str, name: str, **choices: Any) -> Outcome:
     """A rival on the cohort `name`, by person.
 
-    `choices` are settings of `vgpd.feature_table`, or ``at``, ``channels`` or ``protocol``.
+    `choices` are settings of `vgpd.feature_table`, or options of `score_system`.
     """
     options = _options(rival, name) | {k: choices.pop(k) for k in _OPTIONS if k in choices}
     choices = _with_thresholds(study, name, choices)
@@ -110,6 +110,12 @@ def across(study: Study, source: str, target: str, shares: list[float]) -> Outco
 
     inputs = ["across", source, shares, options]
     return _stored(study, "transition_cnn", target, inputs, compute, lacking)
+
+
+def at_home(study: Study, name: str) -> Outcome:
+    """The network of `across`, trained and tested on the vowels of one cohort."""
+    options = {"at": "windows", "most": MOST["transition_cnn"]["vowels"], "trials": 1}
+    return run(study, "transition_cnn", name, task="vowel_a", **options)
 
 
 def attention(study: Study, name: str) -> list[dict[str, Any]]:

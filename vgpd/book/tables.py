@@ -18,10 +18,13 @@ _SCORES = {"uar": "UAR", "accuracy": "Accuracy", "f1": "Macro F1", "auc": "AUC"}
 
 
 def with_interval(found: Any, sign: bool = False) -> str:
-    """Such as ``0.65 (0.45 to 0.81)``, from anything with a score, a low and a high."""
+    """Such as ``0.65 (0.45 to 0.81)``, from anything with a score, a low and a high.
+
+    A line can break only before the bracket.
+    """
     values = found if isinstance(found, tuple) else [found[k] for k in ("score", "low", "high")]
     score, low, high = (("+" if sign and round(v, 2) > 0 else "") + text(v) for v in values)
-    return f"{score} ({low} to {high})".replace("-", "−")
+    return f"{score} ({low}\u00a0to\u00a0{high})".replace("-", "−")
 
 
 def p_value(p: float) -> str:

@@ -29,15 +29,17 @@ def lineups(panels: Mapping[str, Mapping[str, Estimate]], chance: Mapping[str, f
     return figure
 
 
-def transfer(directions: Mapping[str, Mapping[float, Estimate]]) -> Figure:
-    """UAR on a second cohort, by the share of its training people that were added."""
+def transfer(directions: Mapping[str, Mapping[float, Estimate]], alone: list[float]) -> Figure:
+    """UAR on a second cohort, by the share of it added to training, and trained on it `alone`."""
     figure, (axes,) = canvas(2.6, 1, len(directions), sharey=True)
-    for ax, (title, found) in zip(axes, directions.items(), strict=True):
+    for ax, (title, found), own in zip(axes, directions.items(), alone, strict=True):
+        ax.axhline(own, color=GREY, ls="--", label="trained on the second cohort alone")
         shares, (score, low, high) = 100 * np.array(list(found)), np.array(list(found.values())).T
         ax.errorbar(shares, score, [score - low, high - score], fmt="o-", color=BLUE, ms=4)
         ax.axhline(0.5, color=INK, ls=":", lw=1)
         ax.set(title=title, xlabel="its training people added (%)", xticks=shares, ylim=(0, 1.02))
     axes[0].set_ylabel("UAR, with its 95% interval")
+    axes[0].legend(loc="lower left")
     return figure
 
 

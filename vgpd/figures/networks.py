@@ -78,7 +78,7 @@ def along_time(signal: np.ndarray, rate_hz: float, name: str) -> Figure:
 def method(signal: np.ndarray, probabilities: dict[str, float]) -> Figure:
     """The whole method in four panels, from a signal to a model's answer."""
     graph = visibility_graph(signal)
-    figure, ((first, second, third, fourth),) = canvas(2.4, 1, 4, width_ratios=(5, 4, 4.6, 3.2))
+    figure, ((first, second, third, fourth),) = canvas(2.4, 1, 4, width_ratios=(5, 3.6, 5.4, 3.2))
     _sight_lines(first, graph, BLUE, 0.25, 0)
     first.plot(signal, color=INK)
     first.set(xticks=[], yticks=[], xlabel="time", title="1. Join the samples\nthat see each other")
@@ -130,7 +130,7 @@ def _numbers(ax: Any, signal: np.ndarray) -> None:
         ax.text(0, -row, name.replace("_", " "), size=7, va="center")
         digits = f"{value:.0f}" if value >= 100 else f"{value:.3g}"
         ax.text(1, -row, digits, size=7, va="center", ha="right")
-    ax.set_ylim(-12.6, 0.6)
+    ax.set(xlim=(0, 1.15), ylim=(-12.6, 0.6))
     ax.axis("off")
 
 

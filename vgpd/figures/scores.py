@@ -61,7 +61,8 @@ def confusions(matrices: Mapping[str, pd.DataFrame], unit: str = "people") -> Fi
         for (row, column), count in np.ndenumerate(matrix.to_numpy()):
             colour = "white" if shares[row, column] > 0.55 else INK
             ax.text(column, row, f"{round(count, 1):,g}", ha="center", va="center", color=colour)
-        ax.set_xticks(range(len(matrix)), map(words, matrix.columns))
+        names = [words(name) for name in matrix.columns]
+        ax.set_xticks(range(len(matrix)), names, rotation=25 * (len("".join(names)) > 24))
         ax.set_yticks(range(len(matrix)), map(words, matrix.index))
         ax.set(title=title, xlabel=f"predicted ({unit})", ylabel="true")
     return figure

@@ -40,8 +40,12 @@ def by_class(
     *,
     start_s: float = 0,
     seconds: float = 10,
+    unit: str = "as recorded",
 ) -> Figure:
-    """The same stretch of one person's recording in each class, a row for each channel."""
+    """The same stretch of one person's recording in each class, a row for each channel.
+
+    `unit` is for a channel whose file states none.
+    """
     first = next(iter(recordings.values()))
     channels = channels or ["audio" if first.is_audio else main_series(first)[0]]
     figure, axes = canvas(
@@ -57,9 +61,14 @@ def by_class(
         column[0].set_title(words(name))
         column[-1].set_xlabel("time (s)" if recording.sampling_rate_hz else "samples (hundreds)")
     for ax, channel in zip(axes[:, 0], channels, strict=True):
-        unit = "full scale" if first.is_audio else first.units.get(channel, "as recorded")
-        ax.set_ylabel(f"{channel}\n({unit})")
+        ax.set_ylabel(axis_label(first, channel, unit))
     return figure
+
+
+def axis_label(recording: Recording, channel: str, unit: str = "as recorded") -> str:
+    return (
+        f"{channel}\n({'full scale' if recording.is_audio else recording.units.get(channel, unit)})"
+    )
 
 
 def clinical_scores(cohort: Cohort, table: pd.DataFrame) -> Figure:
@@ -102,7 +111,7 @@ def windows(recording: Recording, window_s: float) -> Figure:
     ax.plot(np.arange(len(signal)) / rate_hz, signal, color=INK, lw=0.4)
     for number in range(0, int(len(signal) / rate_hz / window_s) if window_s else 0, 2):
         ax.axvspan(number * window_s, (number + 1) * window_s, color=PALE, alpha=0.5, lw=0)
-    ax.set(xlabel="time (s)", ylabel=f"{name} ({recording.units.get(name, 'as recorded')})")
+    ax.set(xlabel="time (s)", ylabel=axis_label(recording, name))
     ax.margins(x=0)
     return figure
 

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
+from vgpd.figures.signals import axis_label
 from vgpd.figures.style import GREY, INK, canvas, colours, words
 from vgpd.rivals.modalities import GAIT_HZ, rate_of
 from vgpd.rivals.rival import Performance
@@ -26,8 +27,7 @@ def marked(examples: Mapping[str, tuple[Performance, str, float]]) -> Figure:
             style = {"transform": ax.get_xaxis_transform(), "color": INK}
             ax.vlines(times, 0, 1, lw=0.5, **style)
             ax.plot(times, np.full(len(times), height), mark, mfc=face, label=kind, **style)
-        unit = "full scale" if recording.is_audio else recording.units.get(channel, "as recorded")
-        ax.set(title=title, xlabel="time (s)", ylabel=f"{channel}\n({unit})")
+        ax.set(title=title, xlabel="time (s)", ylabel=axis_label(recording, channel))
         ax.set_xlim(0, len(signal) / rate_of(recording))
     figure.legend(*axes[0, 0].get_legend_handles_labels(), loc="outside upper center", ncols=2)
     return figure
