@@ -34,8 +34,17 @@ parts:
     chapters:
       - file: chapters/cnn-gru-gnn
       - file: chapters/emd-cnn-lstm
+      - file: chapters/transition-cnn
+      - file: chapters/end-to-end
+      - file: chapters/comparison
+  - caption: Beyond the paper
+    numbered: 1
+    chapters:
+      - file: chapters/beyond
   - caption: Reference
     chapters:
+      - file: chapters/limits
+      - file: chapters/glossary
       - file: chapters/readings
       - file: chapters/speed
       - file: chapters/api

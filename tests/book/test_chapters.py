@@ -8,9 +8,10 @@ import jupytext
 import pytest
 
 import vgpd
-from vgpd.book import pairs
+from vgpd.book import beyond, pairs
 from vgpd.book.edition import listed, source
 from vgpd.book.settings import FILE, PUBLISHED, read_settings
+from vgpd.book.study import Study
 from vgpd.paths import book_dir
 from vgpd.store import results_dir
 
@@ -53,6 +54,13 @@ def test_jupyterlab_would_save_a_pair_as_the_very_same_source(chapter):
     assert jupytext.writes(pair(chapter), "md:myst") == source(chapter).read_text(encoding="utf-8")
 
 
+@pytest.mark.parametrize("chapter", listed())
+def test_every_figure_has_its_alt_text(chapter):
+    for output in (output for cell in pair(chapter).cells for output in cell.get("outputs", [])):
+        if "image/png" in output.get("data", {}):
+            assert len(output.metadata["image/png"]["alt"]) > 20
+
+
 def test_the_stored_results_are_those_that_the_chapters_use():
     used = {name for chapter in listed() for name in pairs.about(pair(chapter))["results"]}
     assert used == {path.name for path in results_dir().iterdir()}
@@ -71,6 +79,9 @@ def test_the_readmes_example_runs_and_its_headline_is_current(turning, capsys):
     assert "uar" in capsys.readouterr().out
     score, low, high, _ = vgpd.evaluate(turning).summary().loc["uar"]
     assert f"{score:.2f} ({low:.2f} to {high:.2f})" in readme
+    for name, (metric, _) in beyond.GOALS.items():
+        nested = beyond.attempt(Study(PUBLISHED, book_dir()), name)["folds"]["scores"]
+        assert f"{nested[beyond.PROCEDURE][metric]['score']:.2f} on `{name}`" in readme
 
 
 @pytest.mark.parametrize(
