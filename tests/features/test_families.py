@@ -161,6 +161,14 @@ def test_a_family_agrees_with_its_oracle_at_any_scale(family):
             np.testing.assert_allclose(measured(family, scaled), expected, rtol=1e-9, atol=1e-9)
 
 
+@pytest.mark.parametrize("family", sorted(set(FAMILIES) - {"penetrable", "scales"}))
+def test_tied_decimals_on_a_large_offset_give_the_same(family):
+    steps = np.random.default_rng(0).integers(-2, 3, 300).cumsum()
+    np.testing.assert_allclose(
+        measured(family, 0.01 * steps + 1000), measured(family, steps), rtol=1e-7, atol=1e-9
+    )
+
+
 @pytest.mark.parametrize("family", FAMILIES)
 def test_a_family_agrees_with_its_oracle_on_real_force(family, real):
     cohort = real("gaitpdb")

@@ -86,6 +86,15 @@ def test_recordings_that_do_not_match_are_refused(model, newcomers, command, cha
     assert (status, out, cause in err) == (1, "", True)
 
 
+def test_a_channel_that_the_model_does_not_use_changes_nothing(example, newcomers, command):
+    model, flags = newcomers.parent / "model.json", ["--families", "multiplex", "--jobs", 1]
+    assert not command("train", example, "-o", model, "--sources", "left_foot", *flags).status
+    before = command("predict", model, newcomers).out
+    rewrite(newcomers, lambda table: table.assign(mag_x=np.sin(np.arange(len(table)))))
+    status, after, err = command("predict", model, newcomers)
+    assert (status, after, "does not use left_foot.mag_x" in err) == (0, before, True)
+
+
 def test_a_file_that_is_no_sound_model_is_refused(model, newcomers, tmp_path, command):
     fields = {
         k: v

@@ -21,6 +21,7 @@ from vgpd.evaluation.scores import estimate, paired_difference, score
 from vgpd.evaluation.splits import folds_by_person, leave_groups_out, shuffle_people
 from vgpd.features.dull import dull_tables
 from vgpd.features.families import DEFAULT, FAMILIES
+from vgpd.features.selecting import only_channels
 from vgpd.features.table import feature_columns, feature_table, only
 
 #: For each cohort: the score that chooses and is reported, and the figure to beat.
@@ -69,7 +70,7 @@ def candidates(
 ) -> dict[tuple[str, int, bool, str], Candidate]:
     """By family, window, whether the usual features are added, and model."""
     if channels := CHANNELS.get(cohort.name):
-        cohort = replace(cohort, load=_Narrowed(cohort.load, channels))
+        cohort = only_channels(cohort, dict.fromkeys(cohort.recordings["source"], channels))
     sets = {("none", 0, True): usual}
     for window_s in WINDOWS[cohort.name]:
         settings = table.attrs["settings"] | {"window_s": window_s, "families": "all"}
@@ -82,17 +83,6 @@ def candidates(
         for key, own in sets.items()
         for model, scaling in MODELS.items()
     }
-
-
-class _Narrowed:
-    """Loads only some of a recording's channels."""
-
-    def __init__(self, load: Any, channels: tuple[str, ...]) -> None:
-        self.load, self.channels = load, list(channels)
-
-    def __call__(self, row: Any) -> Any:
-        recording = self.load(row)
-        return replace(recording, samples=recording.samples[self.channels])
 
 
 def _family(column: str) -> str:

@@ -90,14 +90,14 @@ def _attempt(
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", VgpdWarning)
         try:
-            recording, mirror = job.load(), job.mirror() if job.mirror else None
+            recording = job.load()
         except VgpdError as error:
             return Measured(error=str(error))
         measured = Measured({}, recording.sampling_rate_hz, recording.is_audio, recording.units)
         shaping = {name: getattr(settings, name) for name in ("frame_s", "window_s", "resample_hz")}
         try:
             channels = prepare(recording, pad_to_s=job.pad_to_s, **shaping)
-            mirrored = prepare(mirror, **shaping) if mirror else {}
+            mirrored = _mirrored(job, shaping)
             for family in settings.families:
                 given = family, channels, mirrored if family == PAIRED else {}
                 for channel, found in _cached(*given, folder / "features", fresh, kernel).items():
@@ -106,6 +106,13 @@ def _attempt(
             return Measured(error=f"{job.name}: {error}")
     measured.warnings = [str(w.message) for w in caught if w.category is VgpdWarning]
     return measured
+
+
+def _mirrored(job: Job, shaping: dict[str, float]) -> Windows:
+    try:
+        return prepare(job.mirror(), **shaping) if job.mirror else {}
+    except VgpdError:
+        return {}  # The mirror has a job of its own, which says what is wrong with it.
 
 
 def _cached(

@@ -1,20 +1,26 @@
 """Which of a cohort's recordings make up a feature table."""
 
 import warnings
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
+from functools import partial
+from typing import Any
 
 import pandas as pd
 
 from vgpd.cohorts.cohort import Cohort
 from vgpd.errors import VgpdError, VgpdWarning
 from vgpd.features.settings import FeatureSettings
+from vgpd.readers.recording import Recording
 
 KEYS = ["participant_id", "visit"]
+#: The column that ties together what a visit's sources recorded at the same time, as of two feet.
+TAKE = "_take"
 
 
 def select_recordings(cohort: Cohort, settings: FeatureSettings) -> pd.DataFrame:
     """The rows of the chosen sources and visits, with one task for each source."""
-    rows = _pooled(cohort.included(), settings.task)
+    rows = _pooled(_with_takes(cohort, pooling=set(settings.task) == {"all"}), settings.task)
     if rows.empty:
         raise VgpdError(f"cohort {cohort.name}: every recording has a reason under exclude")
     every = rows
@@ -50,6 +56,15 @@ def select_recordings(cohort: Cohort, settings: FeatureSettings) -> pd.DataFrame
     return rows[rows["task"] == rows["source"].map(chosen)]
 
 
+def _with_takes(cohort: Cohort, *, pooling: bool) -> pd.DataFrame:
+    """The included recordings. A take is the n-th of a task from each source, excluded or not."""
+    every = cohort.recordings
+    takes = every.groupby([*KEYS, "source", "task"]).cumcount().astype(str)
+    if pooling and every.groupby("source")["task"].nunique().max() > 1:
+        takes += " " + every["task"]
+    return replace(cohort, recordings=every.assign(**{TAKE: takes})).included()
+
+
 def _pooled(rows: pd.DataFrame, tasks: Iterable[str]) -> pd.DataFrame:
     """The task ``all`` takes every recording as one task."""
     return rows.assign(task="all") if set(tasks) == {"all"} else rows
@@ -65,3 +80,17 @@ def recordings_behind(cohort: Cohort, table: pd.DataFrame) -> pd.DataFrame:
     """The recordings from which a feature table was made."""
     rows = _pooled(cohort.included(), table.attrs["tasks"].values()).merge(table[KEYS], on=KEYS)
     return rows[rows["task"] == rows["source"].map(table.attrs["tasks"])]
+
+
+def only_channels(cohort: Cohort, channels: Mapping[str, Sequence[str]]) -> Cohort:
+    """The cohort with only these channels of these sources. Sound and other sources stay whole."""
+    return replace(cohort, load=partial(_load_only, cohort.load, channels))
+
+
+def _load_only(
+    load: Callable[[Any], Recording], channels: Mapping[str, Sequence[str]], row: Mapping[str, Any]
+) -> Recording:
+    recording = load(row)
+    if recording.is_audio or row["source"] not in channels:
+        return recording
+    return replace(recording, samples=recording.samples[list(channels[row["source"]])])

@@ -13,9 +13,10 @@ import pandas as pd
 from vgpd.cohorts.cohort import Cohort
 from vgpd.cohorts.labels import Thresholds, label_visits
 from vgpd.errors import VgpdError, VgpdWarning
+from vgpd.features.alike import Tally
 from vgpd.features.families import DEFAULT, NO_PAIRS, PAIRED
 from vgpd.features.measuring import Job, Measured, measure, refuse_failures
-from vgpd.features.selecting import KEYS, select_recordings
+from vgpd.features.selecting import KEYS, TAKE, select_recordings
 from vgpd.features.settings import METHOD_VERSION, FeatureSettings, settle
 from vgpd.readers.recording import Recording
 
@@ -171,31 +172,17 @@ def _common_rates(
     rows: pd.DataFrame, measured: Sequence[Measured], settings: FeatureSettings
 ) -> dict[str, float]:
     """Each sensor's rate. A graph's size follows the rate, so mixed rates would be a confound."""
-    rates: dict[str, dict[float, str]] = {}
-    units: dict[tuple[str, str], set[str]] = {}
+    tally = Tally(settings.resample_hz)
     for source, path, one in zip(rows["source"], rows["path"], measured, strict=True):
-        if one.sampling_rate_hz and not one.is_audio:
-            rates.setdefault(source, {})[settings.resample_hz or one.sampling_rate_hz] = path
-        for channel, unit in one.units.items():
-            units.setdefault((source, channel), set()).add(unit)
-    for source, files in rates.items():
-        low, high = min(files), max(files)
-        if high > 1.01 * low:
-            raise VgpdError(
-                f"{source} has mixed sampling rates: {low:g} Hz in {files[low]} and {high:g} Hz in "
-                f"{files[high]}. Give --resample {low:g} to bring them to one"
-            )
-    for (source, channel), found in units.items():
-        if len(found) > 1:
-            message = f"{source}.{channel} has mixed units ({', '.join(sorted(found))}), which "
-            warnings.warn(message + "cannot change its graph", VgpdWarning, stacklevel=3)
-    return {source: float(np.median(list(files))) for source, files in rates.items()}
+        tally.add(source, path, one)
+    for mixed in tally.mixed_units():
+        warnings.warn(f"{mixed}, which cannot change its graph", VgpdWarning, stacklevel=3)
+    return tally.common_rates()
 
 
 def _mirrors(cohort: Cohort, rows: pd.DataFrame) -> list[Callable[[], Recording] | None]:
-    """For a visit's n-th recording of a source ``left_X``, how to load the n-th of ``right_X``."""
-    counted = rows.groupby([*KEYS, "source"]).cumcount()
-    places = list(zip(*(rows[name] for name in (*KEYS, "source")), counted, strict=True))
+    """For each recording of a source ``left_X``, how to load the same take of ``right_X``."""
+    places = list(zip(*(rows[name] for name in (*KEYS, "source", TAKE)), strict=True))
     loads = {
         p: partial(cohort.load, row) for p, row in zip(places, rows.to_dict("records"), strict=True)
     }

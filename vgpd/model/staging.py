@@ -9,7 +9,8 @@ import pandas as pd
 
 from vgpd.cohorts.cohort import Cohort
 from vgpd.errors import VgpdError, VgpdWarning
-from vgpd.features.selecting import KEYS
+from vgpd.features.families import PAIRED
+from vgpd.features.selecting import KEYS, only_channels
 from vgpd.features.settings import METHOD_VERSION
 from vgpd.features.table import feature_columns, feature_table
 from vgpd.model.stored import Model
@@ -71,7 +72,7 @@ def _features(model: Model, cohort: Cohort, options: dict[str, Any]) -> pd.DataF
     if model.table["method_version"] != METHOD_VERSION:
         message = "the model's features were computed by an earlier method; train it again"
         warnings.warn(message, VgpdWarning, stacklevel=3)
-    rows, kept = cohort.included(), []
+    rows, every, kept = cohort.included(), cohort.recordings, []
     for source, task in tasks.items():
         own = rows[rows["source"] == source]
         if own.empty:
@@ -84,7 +85,8 @@ def _features(model: Model, cohort: Cohort, options: dict[str, Any]) -> pd.DataF
             if len(done) > 1:
                 raise VgpdError(found)
             warnings.warn(found, VgpdWarning, stacklevel=3)
-        kept.append(own[own["task"] == task] if task in done else own)
+        listed = every[every["source"] == source]  # Excluded rows too, since they number the takes.
+        kept.append(listed[listed["task"] == task] if task in done else listed)
     trained = {n: settings.get(n) for n in ("frame_s", "window_s", "resample_hz", "families")}
     given = {name: value for name, value in options.items() if value is not None}
     fitting = replace(cohort, recordings=pd.concat(kept).sort_index(), declared={})
@@ -101,6 +103,11 @@ def _features(model: Model, cohort: Cohort, options: dict[str, Any]) -> pd.DataF
         )
     if extra := sorted(present - wanted):
         warnings.warn(f"the model does not use {', '.join(extra)}", VgpdWarning, stacklevel=3)
+        if PAIRED in (trained["families"] or ()):  # It would average over those channels too.
+            used: dict[str, list[str]] = {}
+            for source, channel in dict.fromkeys(tuple(n.split(".")[:2]) for n in model.features):
+                used.setdefault(source, []).append(channel)
+            table = feature_table(only_channels(fitting, used), task="all", **(trained | given))
     for source, rate_hz in model.table["sampling_rates_hz"].items():
         own_hz = table.attrs["sampling_rates_hz"].get(source, rate_hz)
         if abs(own_hz / rate_hz - 1) > 0.01:

@@ -51,9 +51,7 @@ class Series:
         Limit.choose("edges", self.max_edges, MAX_EDGES).check(edges)
         self.most_edges = max(self.most_edges, edges)
 
-    def by_ts2vg(
-        self, kind: str = "NaturalVG", *, only_degrees: bool = False, **options: Any
-    ) -> Any:
+    def by_ts2vg(self, kind: str = "NaturalVG", **options: Any) -> Any:
         """One of ts2vg's graphs, of the signal scaled to be as high as it is long.
 
         Its tolerance follows the larger of time and value, so on other scales it misjudges edges.
@@ -64,7 +62,7 @@ class Series:
         if kind == "NaturalVG":
             self.allow(self.graph.n_edges)
         heights = self.heights * len(self.heights)
-        built = getattr(ts2vg, kind)(**options).build(heights, only_degrees=only_degrees)
+        built = getattr(ts2vg, kind)(**options).build(heights)
         self.allow(int(built.n_edges))
         return built
 

@@ -10,9 +10,10 @@ from vgpd.features.families.series import Series
 
 
 def measure(series: Series) -> dict[str, float]:
-    edges, size = np.array(series.by_ts2vg(weighted="abs_slope").edges), len(series.heights)
-    weights = edges[:, 2] / (size * series.heights.std() or 1)
-    ends, twice = edges[:, :2].astype(int).ravel(), weights.repeat(2)
+    edges, heights = series.graph.edges, series.heights
+    (first, second), size = edges.T, len(heights)
+    weights = abs(heights[second] - heights[first]) / (second - first) / (heights.std() or 1)
+    ends, twice = edges.ravel(), weights.repeat(2)
     strength, squares = np.bincount(ends, twice, size), np.bincount(ends, twice**2, size)
     disparity = np.divide(squares, strength**2, np.zeros(size), where=strength > 0)
     return {
