@@ -197,6 +197,8 @@ def test_egemaps_has_its_88_measures_and_hears_the_pitch():
     [
         ("end_to_end --trials 3", "has no option trials"),
         ("end_to_end --at offset", "has no option at"),
+        ("end_to_end --window 5", "--window shapes graphs"),
+        ("end_to_end --profile quick", "--profile thins grids"),
         ("forest --most 3", "is for a network"),
         ("transition_cnn --most 0", "1 or more"),
         ("transition_cnn --seed -1", "the seed must be"),

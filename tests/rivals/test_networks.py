@@ -107,6 +107,17 @@ def test_it_resumes_from_a_checkpoint(name, monkeypatch):
     assert np.array_equal(resumed.probabilities(examples.X), whole.probabilities(examples.X))
 
 
+def test_a_new_recipe_does_not_resume_from_the_old_ones_checkpoint(monkeypatch):
+    def trained_for_s():
+        contest = Contest(walkers(4, people=10), "cnn_gru_gnn", epochs=1)
+        return contest.fit(np.arange(10))[0].seconds
+
+    first = trained_for_s()
+    assert trained_for_s() == first
+    monkeypatch.setitem(rivals.RECIPES, "cnn_gru_gnn", 0)
+    assert trained_for_s() != first
+
+
 def test_no_test_person_trains_the_network_or_stops_it(monkeypatch):
     contest = Contest(walkers(4), "cnn_gru_gnn", epochs=1)
     people, seen, original = contest.cut.problem.people[contest.cut.owners], [], contest._train

@@ -17,7 +17,8 @@ from vgpd.features.selecting import select_recordings
 from vgpd.features.settings import settle
 from vgpd.features.table import feature_table
 from vgpd.rivals import baselines, frames, probing
-from vgpd.rivals.examples import sources_by_modality, spread
+from vgpd.rivals.examples import spread
+from vgpd.rivals.performances import sources_by_modality
 from vgpd.rivals.rival import Performance
 from vgpd.rivals.scoring import Contest
 from vgpd.rivals.system import score_system

@@ -135,6 +135,10 @@ def _of_rival(args: argparse.Namespace) -> tuple[pd.DataFrame, dict[str, Any]]:
         raise VgpdError(f"{args.input}: {args.model} reads recordings, so give it a cohort")
     if args.permutations is not None:
         raise VgpdError(f"--permutations is not for {args.model}, which takes too long to train")
+    for name in sorted(options.settings_of(args).keys() & {"window_s", "frame_s", "families"}):
+        raise VgpdError(f"{options.SETTINGS[name][0]} shapes graphs, and {args.model} uses none")
+    if args.profile != "paper":
+        raise VgpdError(f"--profile thins grids, and {args.model} has none. Try --most or --epochs")
     own = _network_options(args)
     for name in _FOR_NETWORKS:
         if own.get(name, 1) < 1:

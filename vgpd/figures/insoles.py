@@ -8,7 +8,8 @@ from matplotlib.patches import Ellipse
 from scipy.signal import periodogram
 
 from vgpd.figures.style import GREY, INK, PALE, canvas, colours, words
-from vgpd.rivals.insoles import NEIGHBOURS, POSITIONS, RATE_HZ
+from vgpd.rivals.insoles import NEIGHBOURS, POSITIONS
+from vgpd.rivals.modalities import GAIT_HZ
 
 
 def modes(window: np.ndarray, parts: np.ndarray) -> Figure:
@@ -16,9 +17,9 @@ def modes(window: np.ndarray, parts: np.ndarray) -> Figure:
     series = {"force": window} | {f"mode {i}": part for i, part in enumerate(parts, 1)}
     figure, axes = canvas(5, len(series), 2, sharex="col", width_ratios=(3, 2))
     for (left, right), (name, values) in zip(axes, series.items(), strict=True):
-        left.plot(np.arange(len(values)) / RATE_HZ, values, color=INK, lw=0.8)
+        left.plot(np.arange(len(values)) / GAIT_HZ, values, color=INK, lw=0.8)
         left.set_ylabel(f"{name} (N)")
-        right.plot(*periodogram(values, RATE_HZ), color=GREY)
+        right.plot(*periodogram(values, GAIT_HZ), color=GREY)
         right.set(xlim=(0, 10), ylabel="N²/Hz")
     axes[-1, 0].set_xlabel("time (s)")
     axes[-1, 1].set_xlabel("frequency (Hz)")

@@ -1,13 +1,15 @@
 """The force under both feet, as the two gait rivals read it."""
 
+import re
+
 import numpy as np
 
 from vgpd.errors import VgpdError
 from vgpd.preprocessing import resample
+from vgpd.rivals.modalities import GAIT_HZ
 from vgpd.rivals.rival import Performance
 
 FEET = ("left_foot", "right_foot")
-RATE_HZ = 100
 #: Sensors 1 to 8 of the left insole, from heel to toe, as in gaitpdb. The right mirrors it.
 POSITIONS = np.array([[-5, -8], [-7, -4], [-3, -4], [-7, 0], [-3, 0], [-7, 4], [-3, 4], [-5, 8]])
 #: The pairs of neighbouring sensors, counted from 0.
@@ -27,7 +29,10 @@ NEIGHBOURS = (
 
 
 def forces(performance: Performance) -> np.ndarray:
-    """The force at 100 Hz, of shape (2 feet, 8 sensors, samples)."""
+    """The force at 100 Hz, of shape (2 feet, 8 sensors, samples).
+
+    Sensors whose names are numbered go by their numbers, and others by their columns.
+    """
     feet = []
     for foot in FEET:
         recording = performance[foot]
@@ -37,8 +42,11 @@ def forces(performance: Performance) -> np.ndarray:
                 f"this model needs 8 force sensors under each foot, from heel to toe, at a known "
                 f"rate. {foot} has: {', '.join(names)}"
             )
+        numbers = {name: tuple(map(int, re.findall(r"\d+", name))) for name in names}
+        if all(numbers.values()) and len(set(numbers.values())) == len(names):
+            names.sort(key=numbers.__getitem__)
         rate_hz = recording.sampling_rate_hz
-        feet.append([resample(recording.samples[n].to_numpy(), rate_hz, RATE_HZ) for n in names])
+        feet.append([resample(recording.samples[n].to_numpy(), rate_hz, GAIT_HZ) for n in names])
     length = min(len(foot[0]) for foot in feet)
     return np.array([[signal[:length] for signal in foot] for foot in feet])
 

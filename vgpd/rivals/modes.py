@@ -8,7 +8,8 @@ from scipy.ndimage import median_filter
 from vgpd import cache
 from vgpd.files import replacing
 from vgpd.paths import cache_dir
-from vgpd.rivals.insoles import RATE_HZ, forces, into_windows
+from vgpd.rivals.insoles import forces, into_windows
+from vgpd.rivals.modalities import GAIT_HZ
 from vgpd.rivals.rival import Performance
 
 WINDOW = 500
@@ -20,7 +21,7 @@ _MEDIAN = 5  # Samples. The paper gives no width.
 
 def filtered_windows(performance: Performance, sensors: Sequence[int] = SENSORS) -> np.ndarray:
     """The middle of a walk, filtered, as (windows, left sensors then right, 500)."""
-    chosen = forces(performance)[:, np.array(sensors) - 1, _START_S * RATE_HZ : -_END_S * RATE_HZ]
+    chosen = forces(performance)[:, np.array(sensors) - 1, _START_S * GAIT_HZ : -_END_S * GAIT_HZ]
     channels = chosen.reshape(2 * len(sensors), chosen.shape[2])
     return into_windows(median_filter(channels, (1, _MEDIAN)), WINDOW)
 

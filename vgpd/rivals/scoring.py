@@ -15,8 +15,9 @@ from vgpd.errors import VgpdError
 from vgpd.evaluation.predictions import assemble
 from vgpd.evaluation.problem import Problem, person_weights
 from vgpd.evaluation.splits import Split, checked_seed, folds_by_person, holdouts_by_person
-from vgpd.rivals import networks_of
-from vgpd.rivals.examples import Cut, cut_cohort, sources_by_modality
+from vgpd.rivals import RECIPES, networks_of
+from vgpd.rivals.examples import Cut, cut_cohort
+from vgpd.rivals.performances import sources_by_modality
 from vgpd.rivals.tuning import tune
 
 if TYPE_CHECKING:
@@ -48,6 +49,7 @@ class Contest:
         **options: Any,
     ) -> None:
         self.rival = rival = networks_of(name)[modality]
+        self.recipe = f"{name} {RECIPES[name]} {modality}"
         self.seed, self.fresh, choices = checked_seed(seed), fresh, choices or {}
         self.trials = options.pop("trials", TRIALS) if rival.space else 1
         self.space = {
@@ -143,7 +145,8 @@ class Contest:
         build = partial(self.rival.build, shape, classes, **self.build_options | tuned)
         parts = examples.take(fitting), examples.take(stopping)
         schedule = replace(self.schedule, learning_rate=rate)
-        return train(build, *parts, schedule, seed=self.seed, fresh=self.fresh)
+        recipe = f"{self.recipe} {build.keywords}"
+        return train(build, *parts, schedule, seed=self.seed, fresh=self.fresh, recipe=recipe)
 
     def _test(self, trained: "Trained", test: np.ndarray) -> tuple[dict[str, Any], np.ndarray]:
         X, y, start = self.cut.X[test], self.cut.y[test], time.process_time()
@@ -166,11 +169,14 @@ def splits_of(problem: Problem, protocol: str, seed: int) -> list[Split]:
 
 
 def hold_out(problem: Problem, rows: np.ndarray, seed: int, folds: int = 5) -> Split:
-    """Divide training rows, by person, into those to fit and those that decide when to stop."""
-    inner = folds_by_person(
-        problem.y[rows], problem.people[rows], folds=folds, repeats=1, seed=seed
-    )
-    return rows[inner[0][0]], rows[inner[0][1]]
+    """Divide training rows, by person, into those to fit and those that decide when to stop.
+
+    A rare class goes first to the fitting, and then, if it has someone to spare, to the stopping.
+    """
+    y = problem.y[rows]
+    inner = folds_by_person(y, problem.people[rows], folds=folds, repeats=1, seed=seed)
+    fitting, stopping = max(inner, key=lambda split: [len(set(y[part])) for part in split])
+    return rows[fitting], rows[stopping]
 
 
 def describe_run(trained: "Trained") -> dict[str, Any]:

@@ -14,7 +14,7 @@ from vgpd.evaluation.pipeline import make_pipeline
 from vgpd.evaluation.predictions import assemble, predict_splits
 from vgpd.features.settings import settle
 from vgpd.rivals import networks_of
-from vgpd.rivals.examples import sources_by_modality
+from vgpd.rivals.performances import sources_by_modality
 from vgpd.rivals.scoring import Contest, splits_of
 
 

@@ -65,17 +65,19 @@ def train(
     *,
     seed: int = 0,
     fresh: bool = False,
+    recipe: str = "",
 ) -> Trained:
     """Train a network, or take up its training from the checkpoint in the cache.
 
     Each epoch is seeded on its own, so a run that was interrupted ends as one that was not.
+    `recipe` tells apart the checkpoints of networks whose layers print alike.
     """
     torch.manual_seed(seed)
     network = build().to("cuda" if torch.cuda.is_available() else "cpu")
     optimiser = _optimiser(network, schedule)
     scale = _scaler(training.X)
     X, X_validation = scale(training.X), scale(validation.X)
-    inputs = METHOD_VERSION, repr(network), asdict(schedule), seed, *training, *validation
+    inputs = METHOD_VERSION, recipe, repr(network), asdict(schedule), seed, *training, *validation
     path = cache_dir() / "networks" / f"{cache.digest(*inputs)}.pt"
     state = (None if fresh else _load(path)) or {"rows": [], "best_epoch": 0, "seconds": 0.0}
     if state["rows"]:
