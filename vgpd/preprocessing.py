@@ -9,6 +9,7 @@ from vgpd.errors import VgpdError
 from vgpd.readers.recording import Recording
 
 FRAME_S = 0.02
+_MOST_UPSAMPLING = 100  # Times. More is a slip of the keyboard, and would fill the memory.
 
 
 def min_max(signal: ArrayLike) -> np.ndarray:
@@ -74,6 +75,8 @@ def resample(signal: np.ndarray, from_hz: float, to_hz: float) -> np.ndarray:
         return signal
     if ratio == 0:
         raise VgpdError(f"cannot resample from {from_hz:g} Hz to as little as {to_hz:g} Hz")
+    if ratio > _MOST_UPSAMPLING:
+        raise VgpdError(f"cannot resample from {from_hz:g} Hz to as much as {to_hz:g} Hz")
     # Without its mean, so that the filter's ripple does not print a pattern on an offset.
     mean = signal.mean()
     return resample_poly(signal - mean, ratio.numerator, ratio.denominator, padtype="edge") + mean

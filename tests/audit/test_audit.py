@@ -143,3 +143,8 @@ def test_each_leak_flatters_null_data_and_its_twin_does_not(made_up, leak, shape
         [leaks.with_shuffles(leak, made_up(**shape), 0, n) for n in range(1, 6)]
     ).mean()
     assert means["honest"] < 0.6 < 0.65 < means["leaky"]
+
+
+def test_a_perfect_confound_is_named_even_among_too_few_people_to_prove_it():
+    perfect = {"uar": {"score": 1.0}, "auc": None, "p": 0.17}
+    assert [found[:2] for found in confounds({"each": {"age": perfect}})] == [("caution", "age")]

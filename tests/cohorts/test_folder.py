@@ -1,12 +1,14 @@
 """A user's cohort folder: reading it, checking it and drafting it."""
 
 import shutil
+from pathlib import PurePath
 
 import numpy as np
 import pandas as pd
 import pytest
 
 import vgpd
+from vgpd.cohorts.guessing import guess_all
 from vgpd.cohorts.labels import label_visits, stage_of
 
 PEOPLE = "participant_id,updrs3,age,sex\n007,25,61.5,F\n7,26,70,M\nJosé,41,55,F\n"
@@ -46,7 +48,8 @@ def test_tables_as_people_save_them(tmp_path, content):
         pd.DataFrame(cells).to_excel(tmp_path / "participants.xlsx", index=False, header=False)
     else:
         (tmp_path / "participants.csv").write_bytes(content)
-    visits, label = label_visits(vgpd.load_cohort(tmp_path))
+    with pytest.warns(vgpd.VgpdWarning, match="'007' and '7' count as two people"):
+        visits, label = label_visits(vgpd.load_cohort(tmp_path))
     assert visits[["participant_id", "age", "sex", label]].to_numpy().tolist() == [
         ["007", 61.5, "F", "low"],
         ["7", 70, "M", "intermediate"],
@@ -123,3 +126,89 @@ def test_an_excluded_recording_is_never_read(folder):
 def test_the_example_overwrites_nothing(folder, command):
     status, _, err = command("data", "example", folder)
     assert (status, "nothing is overwritten" in err) == (1, True)
+
+
+def tables(folder, people, recordings):
+    (folder / "participants.csv").write_text(people.replace(" ", "\n"))
+    (folder / "recordings.csv").write_text(recordings.replace(" ", "\n"))
+    return vgpd.load_cohort(folder)
+
+
+@pytest.mark.parametrize(
+    ("stated", "expected"),
+    [("a,tremor b,", ["tremor", None]), ("a,severe b,", ["low", "severe"])],
+)
+def test_a_visits_score_renews_a_stage_but_never_a_class_of_your_own(tmp_path, stated, expected):
+    rows = "participant_id,source,path,updrs3 a,foot,a.csv,10 b,foot,b.csv,60"
+    cohort = tables(tmp_path, f"participant_id,stage {stated}", rows)
+    assert label_visits(cohort)[0]["stage"].tolist() == expected
+
+
+def test_two_scores_for_one_visit_are_refused(tmp_path):
+    rows = "participant_id,source,path,updrs3 a,foot,1.csv,10 a,foot,2.csv,60"
+    with pytest.raises(vgpd.VgpdError, match="row 3: 'a' .visit 1. has updrs3 10 and 60"):
+        tables(tmp_path, "participant_id a", rows)
+
+
+@pytest.mark.filterwarnings("error")
+def test_ids_that_only_share_their_digits_are_not_alike(tmp_path):
+    cohort = tables(tmp_path, "participant_id 1-11 11-1", "participant_id,source,path 1-11,a,a.csv")
+    assert len(cohort.participants) == 2
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "differ_in"),
+    [
+        ("P0{}V1.csv", "P0{}V2.csv", "visit"),
+        ("P0{}L.csv", "P0{}R.csv", "source"),
+        ("P0{}V1L.csv", "P0{}V1R.csv", "source"),
+        ("visit1/P0{}.csv", "visit2/p0{}.csv", "visit"),
+        ("P0{0}/IMU_00{0}1.csv", "P0{0}/IMU_00{0}2.csv", None),
+        ("Patient {}/walk.csv", "patient_{}/turn.csv", "task"),
+    ],
+)
+def test_init_keeps_a_persons_files_together(first, second, differ_in):
+    guesses = guess_all([PurePath(name.format(n)) for name in (first, second) for n in (1, 2, 3)])
+    people = [guess.person for guess in guesses]
+    assert (people[:3], len(set(people))) == (people[3:], 3)
+    assert not differ_in or getattr(guesses[0], differ_in) != getattr(guesses[3], differ_in)
+
+
+@pytest.mark.parametrize(
+    ("visits", "first"),
+    [
+        ("10 2", "2"),
+        ("V10 V2", "V2"),
+        ("2024-05-01 2023-12-30", "2023-12-30"),
+        ("screening month3", "screening"),
+        ("week8 month3", "week8"),
+    ],
+)
+def test_the_first_visit(tmp_path, visits, first):
+    (tmp_path / "a.csv").write_text("x\n1\n3\n2\n4\n")
+    rows = " ".join(f"a,foot,a.csv,{visit}" for visit in visits.split())
+    cohort = tables(tmp_path, "participant_id a", f"participant_id,source,path,visit {rows}")
+    assert vgpd.feature_table(cohort, visit="first")["visit"].tolist() == [first]
+
+
+@pytest.mark.parametrize(
+    ("flags", "cause"),
+    [("--label visit", "cannot be its label"), ("--resample 1e9", "to as much as 1e+09 Hz")],
+)
+def test_a_setting_that_cannot_be_meant_is_refused(example, command, flags, cause):
+    status, _, err = command("features", example, "--sources", "left_foot", *flags.split())
+    assert (status, cause in err) == (1, True)
+
+
+def test_a_stray_column_in_one_file_costs_nobody_else_their_row(folder):
+    path = folder / "recordings" / "sim04_left_foot.csv"
+    pd.read_csv(path).assign(temp=lambda t: np.sin(t.index)).to_csv(path, index=False)
+    with pytest.raises(vgpd.VgpdError, match="sim04 .visit 1. has left_foot.temp, which most"):
+        vgpd.feature_table(vgpd.load_cohort(folder), sources="left_foot", incomplete="drop")
+
+
+def test_an_unknown_rate_among_known_ones_is_named(folder):
+    path = folder / "recordings" / "sim04_left_foot.csv"
+    pd.read_csv(path).iloc[:, 1:].to_csv(path, index=False)
+    with pytest.warns(vgpd.VgpdWarning, match="sim04_left_foot.csv: its rate is unknown"):
+        vgpd.feature_table(vgpd.load_cohort(folder), sources="left_foot")

@@ -184,3 +184,17 @@ def test_regression_gains_only_with_a_signal(made_up):
     table = made_up(40, features=2)
     assert regress(table, 10 * table["foot.c0.edges"])["low"] > 0
     assert regress(table, pd.Series(np.random.default_rng(5).normal(size=40)))["low"] < 0
+
+
+def test_a_recording_under_two_people_gets_a_warning(made_up):
+    table = made_up(12, features=13)
+    table.iloc[5, 3:] = table.iloc[2, 3:]
+    with pytest.warns(vgpd.VgpdWarning, match="p002 and p005 have the very same foot features"):
+        vgpd.evaluate(table, model="naive_bayes")
+
+
+def test_controls_are_not_staged_however_they_are_spelt(made_up):
+    table = made_up(12).drop(columns="stage").assign(updrs3=[10, 50] * 6)
+    with pytest.warns(vgpd.VgpdWarning, match="4 of 12 rows have no stage"):
+        result = vgpd.evaluate(table.assign(group=["PD"] * 8 + ["HC"] * 4), model="naive_bayes")
+    assert result.problem.n_people == 8

@@ -95,6 +95,20 @@ def test_a_channel_that_the_model_does_not_use_changes_nothing(example, newcomer
     assert (status, after, "does not use left_foot.mag_x" in err) == (0, before, True)
 
 
+def test_an_unknown_rate_gets_a_warning(model, newcomers, command):
+    rewrite(newcomers, lambda table: table.iloc[:, 1:])
+    status, _, err = command("predict", model, newcomers)
+    assert (status, "the rate of left_foot is unknown" in err) == (0, True)
+
+
+def test_someone_who_did_another_task_is_named(model, newcomers, command):
+    rows = pd.read_csv(newcomers / "recordings.csv")
+    rows.loc[rows["participant_id"] == "sim02", "task"] = "turn"
+    rows.to_csv(newcomers / "recordings.csv", index=False)
+    status, out, err = command("predict", model, newcomers)
+    assert (status, "sim02" in out, "left out sim02 (visit 1)" in err) == (0, False, True)
+
+
 def test_a_file_that_is_no_sound_model_is_refused(model, newcomers, tmp_path, command):
     fields = {
         k: v

@@ -75,6 +75,14 @@ def test_an_ordinary_variant_equals_the_clean_file(read, variant):
     assert_clean(read(ORDINARY[variant]))
 
 
+@pytest.mark.parametrize("channels", [1, 2])
+def test_xlsx_timestamps_that_start_at_midnight(tmp_path, channels):
+    stamps = pd.Timestamp("2024-01-01") + pd.to_timedelta(TIME, "s")
+    table = SAMPLES.iloc[:, :channels]
+    table.set_index(stamps.rename("Timestamp")).to_excel(tmp_path / "walk.xlsx")
+    pd.testing.assert_frame_equal(read_recording(tmp_path / "walk.xlsx").samples, table)
+
+
 def test_xlsx(tmp_path):
     CLEAN.to_excel(tmp_path / "walk.xlsx", index=False, startrow=2)
     assert_clean(read_recording(tmp_path / "walk.xlsx"))

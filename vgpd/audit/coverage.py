@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from vgpd.cohorts.labels import STAGES
+from vgpd.cohorts.cohort import STAGES
 from vgpd.evaluation.pipeline import make_pipeline
 from vgpd.evaluation.predictions import predict_splits
 from vgpd.evaluation.problem import Problem

@@ -10,7 +10,7 @@ from vgpd.evaluation.result import Result
 BODILY = ("recording length", "signal amplitude", "signal offset", "walking speed")
 #: A link raises an alarm below this corrected p, as it would in 1 clean cohort of 100.
 ALPHA = 0.01
-#: A bodily explanation with this UAR is too good to be the disease's doing.
+#: This UAR is too good to be the disease's doing, and to pass in silence because people are few.
 TOO_GOOD = 0.85
 #: An interval wider than this cannot tell a useful model from a poor one.
 WIDEST = 0.3
@@ -43,7 +43,7 @@ def confounds(dull: dict[str, Any]) -> Iterator[Finding]:
     """A finding for each dull explanation that is linked with the label, and one for the rest."""
     clear = []
     for name, own in dull["each"].items():
-        if own["p"] >= 0.05:
+        if own["p"] >= 0.05 and own["uar"]["score"] < TOO_GOOD:
             clear.append(name)
             continue
         auc = "" if own["auc"] is None else f", AUC {own['auc']:.2f}"

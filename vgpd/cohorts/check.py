@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from vgpd.cohorts.cohort import SCORES, Cohort
+from vgpd.cohorts.cohort import Cohort, has_own_classes
 from vgpd.cohorts.folder import assemble, locate, read_about
 from vgpd.cohorts.labels import class_order, label_visits
 from vgpd.cohorts.tables import REQUIRED, Problem, Tables
@@ -78,7 +78,6 @@ def check_cohort(cohort: str | Path | Cohort) -> list[Problem]:
         *_missing_channels(cohort, opened),
         *_mixed_rates(cohort, opened),
         *_mixed_units(opened),
-        *_contradictions(cohort),
         *(_labels(cohort) if has_people else ()),
     ]
     problems += [
@@ -207,10 +206,13 @@ def _missing_channels(cohort: Cohort, opened: list[_Opened]) -> Iterator[Finding
             if found:
                 message = (
                     f"unlike the other {one.about['source']} recordings, {one.about['path']} "
-                    f"{' and '.join(found)}. Choose or rename channels in the column channels, "
-                    "or leave visits that lack one out with --incomplete drop"
+                    f"{' and '.join(found)}. Choose or rename channels in the column channels"
                 )
-                yield _if_incomplete(cohort), "recordings", one.row, message
+                if differences["has"]:
+                    yield "error", "recordings", one.row, message
+                else:
+                    message += ", or leave the visit out with --incomplete drop"
+                    yield _if_incomplete(cohort), "recordings", one.row, message
 
 
 def _mixed_rates(cohort: Cohort, opened: list[_Opened]) -> Iterator[Finding]:
@@ -246,17 +248,6 @@ def _mixed_units(opened: list[_Opened]) -> Iterator[Finding]:
                 yield "warning", "recordings", one.row, message
 
 
-def _contradictions(cohort: Cohort) -> Iterator[Finding]:
-    rows = cohort.recordings
-    for column in rows.columns.intersection(SCORES):
-        for _, own in rows.dropna(subset=column).groupby(["participant_id", "visit"], sort=False):
-            first = own[column].iloc[0]
-            for row, value in own[column][own[column] != first].items():
-                values = " and ".join(v if isinstance(v, str) else f"{v:g}" for v in (first, value))
-                message = f"{_who(own.iloc[0])} has {column} {values}. A visit has one {column}"
-                yield "error", "recordings", row, message
-
-
 def _labels(cohort: Cohort) -> Iterator[Finding]:
     people = cohort.participants["participant_id"]
     for row, person in people[~people.isin(cohort.recordings["participant_id"])].items():
@@ -273,7 +264,9 @@ def _labels(cohort: Cohort) -> Iterator[Finding]:
     row_of = dict(zip(people, people.index, strict=True))
     for visit in visits[visits[label].isna()].to_dict("records"):
         if label != "stage" or pd.isna(visit.get("group")) or visit["group"] != "control":
-            needed = "updrs3 or stage" if label == "stage" else label
+            needed = (
+                "updrs3 or stage" if label == "stage" and not has_own_classes(visits) else label
+            )
             message = f"{_who(visit)} has no {needed}, and will not be evaluated"
             yield "warning", "participants", row_of[visit["participant_id"]], message
     sizes = visits.groupby(label)["participant_id"].nunique()

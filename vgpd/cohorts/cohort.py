@@ -11,6 +11,12 @@ from vgpd.readers.recording import Recording
 
 #: What a clinician records. In ``recordings`` these belong to one visit, and take precedence.
 SCORES = ("updrs3", "stage", "group", "hoehn_yahr", "updrs3_speech", "updrs3_upper", "updrs3_lower")
+STAGES = ("low", "intermediate", "severe")
+
+
+def has_own_classes(table: pd.DataFrame) -> bool:
+    """Whether ``stage`` holds classes of the user's own, which no motor score can stand in for."""
+    return "stage" in table and not table["stage"].dropna().isin(STAGES).all()
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,7 +56,7 @@ class Cohort:
         columns = [name for name in (*SCORES, "age", "batch") if name in self.recordings]
         own = self.recordings[keys + columns].groupby(keys, sort=False, as_index=False).first()
         general = own[keys].merge(self.participants, on="participant_id", suffixes=("", "_person"))
-        if "updrs3" in own and "stage" in general:
+        if "updrs3" in own and "stage" in general and not has_own_classes(general):
             # A stage given once for the person must not hide a later visit's own score.
             general["stage"] = general["stage"].where(own["updrs3"].isna())
         for name in columns:

@@ -8,7 +8,7 @@ from pathlib import Path
 import pandas as pd
 
 from vgpd.cohorts.guessing import PLACES, SIDES, Guess, guess_all, source_in
-from vgpd.cohorts.tables import REQUIRED, find_tables, read_people_table
+from vgpd.cohorts.tables import REQUIRED, alike_ids, find_tables, read_people_table
 from vgpd.errors import VgpdError, VgpdWarning
 from vgpd.files import to_csv, write_text
 from vgpd.readers import Recording, audio, egait, read_recording, read_table
@@ -191,6 +191,7 @@ def _describe(rows: pd.DataFrame, guesses: list[Guess], has_table: bool) -> list
             for name in ("participant_id", "source", "task", "visit")
         ),
     ]
+    messages += [f"{message}." for _, message in alike_ids(people.unique())]
     if has_table and (strangers := [guess.person for guess in guesses if not guess.is_known]):
         messages.append(f"Not in your participants table: {_some(strangers)}. Correct or add them.")
     if not has_table and not people.str.contains(r"\d").all():

@@ -32,6 +32,9 @@ _NAMED = {
     "task": _word(rf"task-([^\W_]+)|({_TASKS})\d*"),
     "system": _word(r"tracksys-([^\W_]+)"),
 }
+_PERSONS_FOLDER = re.compile(r"(p|pd|pt|pat|hc|co|ctrl)[ _-]?\d+", re.IGNORECASE)
+#: Where a visit or a side is joined to a number, as in P01V2 and P01L.
+_JOINT = re.compile(r"(?<=\d)(?=(?:(?:v|visit)\d\d?|left|right|l|r)+(?![^\W_]))", re.IGNORECASE)
 _SHORT_VISIT = _word(r"[vs](\d\d?)")
 _NOISE = _word(
     r"(?:trial|run|rep|take|rec|recording|test|acq)[ _-]?\d+|\d{4}-\d\d-\d\d|20\d\d[01]\d[0-3]\d"
@@ -83,7 +86,7 @@ def source_in(text: str) -> str:
 
 def _guess(path: PurePath, known: Sequence[str]) -> Guess:
     guess = Guess()
-    text = "/".join([*path.parent.parts, path.stem])
+    text = _JOINT.sub("_", "/".join([*path.parent.parts, path.stem]))
     named = {}
     for key, pattern in _NAMED.items():
         if matches := list(pattern.finditer(text)):
@@ -140,6 +143,8 @@ def _find_people(guesses: list[Guess]) -> None:
     coded = [i for i, level in enumerate(levels[:-1]) if len(level) > 1]
     if coded and all(name.isdigit() and len(name) < 3 for name in levels[best]):
         best = max(coded, key=lambda i: len(levels[i]))
+    # And in P01/0011.csv the number is the device's.
+    best = next((i for i in coded if all(map(_PERSONS_FOLDER.fullmatch, levels[i]))), best)
     for guess, own in zip(guesses, options, strict=True):
         guess.person = own[best]
         if guess.person:
@@ -152,7 +157,7 @@ def _merge_spellings(guesses: list[Guess]) -> None:
     groups = defaultdict(set)
     unknown = [guess for guess in guesses if not guess.is_known]
     for guess in unknown:
-        guess.person = spelling.setdefault(guess.person.casefold(), guess.person)
+        guess.person = spelling.setdefault(normalise(guess.person) or guess.person, guess.person)
         groups[guess.person].add(guess.group)
     if any({"pd", "control"} <= own for own in groups.values()):
         for guess in unknown:

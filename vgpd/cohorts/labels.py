@@ -5,10 +5,9 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 import pandas as pd
 
-from vgpd.cohorts.cohort import Cohort
+from vgpd.cohorts.cohort import STAGES, Cohort, has_own_classes
 from vgpd.errors import VgpdError
 
-STAGES = ("low", "intermediate", "severe")
 #: The main paper's cuts of UPDRS-III. Each belongs to the milder stage.
 THRESHOLDS = (25.0, 40.0)
 #: The columns that can be a label, in the order in which they are tried.
@@ -63,12 +62,12 @@ def label_visits(
     """The cohort's visits, and the name of their label column (None if nobody has a label).
 
     A ``stage`` that the cohort states is kept. Otherwise it comes from ``updrs3``, except for
-    controls, who have no stage.
+    controls, who have no stage, and in a cohort with classes of its own.
     """
     visits = cohort.visits()
     if thresholds is None:
         thresholds = cohort.declared.get("thresholds", THRESHOLDS)
-    if "updrs3" in visits:
+    if "updrs3" in visits and not has_own_classes(visits):
         scores = visits["updrs3"]
         if "group" in visits:
             scores = scores.where(visits["group"] != "control")
@@ -84,6 +83,8 @@ def label_visits(
         visits.loc[is_control, label] = "control"
     if label is None:
         label = default_label(visits)
+    elif label in ("participant_id", "visit"):
+        raise VgpdError(f"{label} names a row, and cannot be its label. Put classes under stage")
     elif label not in visits or visits[label].isna().all():
         present = ", ".join(name for name in LABELS if name in visits) or "none"
         raise VgpdError(f"cohort {cohort.name} has no label {label!r}. Its labels: {present}")

@@ -1,11 +1,13 @@
 """Reading a cohort folder's two tables, and noting everything that is wrong with them."""
 
 import re
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
 import pandas as pd
 
+from vgpd.cohorts.cohort import SCORES
 from vgpd.errors import VgpdError
 from vgpd.readers import OPTIONS, read_table
 from vgpd.readers.names import normalise
@@ -98,6 +100,7 @@ class Tables:
             self._check_repeats(self.participants)
         if self.recordings is not None:
             self.recordings = self._complete(self.recordings)
+            self._check_scores(self.recordings)
         if self.participants is not None and self.recordings is not None:
             self._check_people(self.participants, self.recordings)
 
@@ -156,8 +159,7 @@ class Tables:
         return cells.str.lower() if column == "stage" else cells
 
     def _recoded(self, name: str, cells: pd.Series, column: str) -> pd.Series:
-        codes = {word: code for code, words in SPELLINGS[column].items() for word in words.split()}
-        coded = cells.map(lambda cell: codes.get(normalise(cell)), na_action="ignore")
+        coded = respelt(cells, column)
         unknown = cells[cells.notna() & coded.isna()]
         for cell, rows in unknown.groupby(unknown, sort=False).groups.items():
             found = f"{column} is {cell!r}" + f" in {len(rows)} rows" * (len(rows) > 1)
@@ -201,6 +203,19 @@ class Tables:
                     f"{person!r} is already in row {first[person]}. Keep one row a person, and "
                     f"put each visit's scores in {self.files['recordings']}",
                 )
+        for person, message in alike_ids(first):
+            self._note("participants", first[person], message, "warning")
+
+    def _check_scores(self, recordings: pd.DataFrame) -> None:
+        for column in recordings.columns.intersection(SCORES):
+            visits = recordings.dropna(subset=column).groupby(["participant_id", "visit"])
+            for (person, visit), own in visits[column]:
+                for row, value in own[own != own.iloc[0]].items():
+                    both = " and ".join(
+                        v if isinstance(v, str) else f"{v:g}" for v in (own.iloc[0], value)
+                    )
+                    message = f"{person!r} (visit {visit}) has {column} {both}"
+                    self._note("recordings", row, f"{message}. Give each its own visit")
 
     def _check_people(self, participants: pd.DataFrame, recordings: pd.DataFrame) -> None:
         people = set(participants["participant_id"])
@@ -217,3 +232,20 @@ class Tables:
 def loose_id(person: str) -> str:
     """An ID without its case, punctuation and leading zeros, to find what was probably meant."""
     return re.sub(r"(?<!\d)0+(?=\d)", "", normalise(person)).replace("_", "")
+
+
+def alike_ids(people: Iterable[str]) -> Iterator[tuple[str, str]]:
+    """Each ID that may be another spelling of an earlier one, and a warning about it."""
+    earlier: dict[str, str] = {}
+    for person in people:
+        # Without the gaps between its numbers, 1-11 would pass for 11-1.
+        key = loose_id(re.sub(r"(?<=\d)[\W_]+(?=\d)", "x", person)) or person
+        if (first := earlier.setdefault(key, person)) != person:
+            advice = "If they are one, give them one ID, or they will be in both training and test"
+            yield person, f"{first!r} and {person!r} count as two people. {advice}"
+
+
+def respelt(cells: pd.Series, column: str) -> pd.Series:
+    """A column ``group`` or ``sex`` in our spelling. What is not recognised is missing."""
+    codes = {word: code for code, words in SPELLINGS[column].items() for word in words.split()}
+    return cells.map(lambda cell: codes.get(normalise(str(cell))), na_action="ignore")

@@ -9,8 +9,12 @@ import pandas as pd
 
 from vgpd.cache import digest
 from vgpd.cohorts.labels import LABELS, as_classes, class_order, default_label, stage_of
+from vgpd.cohorts.tables import respelt
 from vgpd.errors import VgpdError, VgpdWarning
 from vgpd.features.table import feature_columns, sources_of
+
+#: So many features do not agree between two people by accident.
+_UNMISTAKABLE = 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,7 +93,26 @@ def pose(table: pd.DataFrame, label: str | None = None, sources: Sequence[str] =
     return Problem(X, np.array(y.tolist()), people, np.array(visits), features, str(y.name))
 
 
+def warn_of_copies(problem: Problem) -> None:
+    """Warn of people who share every feature of a source, as a copied recording would make them."""
+    sources = np.array([name.split(".")[0] for name in problem.features])
+    for source in dict.fromkeys(sources):
+        if (sources == source).sum() < _UNMISTAKABLE:
+            continue
+        kinds = np.unique(problem.X[:, sources == source], axis=0, return_inverse=True)[1]
+        for people in pd.Series(problem.people).groupby(kinds.ravel()).unique():
+            if len(people) > 1:
+                message = (
+                    f"{' and '.join(people)} have the very same {source} features. A recording "
+                    "under two people leaks between training and test: exclude it"
+                )
+                warnings.warn(message, VgpdWarning, stacklevel=3)
+
+
 def _labels(table: pd.DataFrame, label: str | None) -> pd.Series:
+    if "group" in table:
+        groups = table["group"].astype(object)
+        table = table.assign(group=respelt(groups, "group").where(pd.notna, groups))
     if "stage" not in table and "updrs3" in table and label in (None, "stage"):
         scores = pd.to_numeric(table["updrs3"], errors="coerce")
         table = table.assign(stage=stage_of(scores.where(table.get("group", scores) != "control")))

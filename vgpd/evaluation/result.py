@@ -15,7 +15,7 @@ from vgpd.evaluation.classifiers import CLASSIFIERS
 from vgpd.evaluation.permutation import PERMUTATIONS, PermutationTest, permutation_test
 from vgpd.evaluation.pipeline import describe, make_pipeline
 from vgpd.evaluation.predictions import predict_splits
-from vgpd.evaluation.problem import Problem, pose
+from vgpd.evaluation.problem import Problem, pose, warn_of_copies
 from vgpd.evaluation.splits import Split, checked_seed, folds_by_person, holdouts_by_person
 from vgpd.evaluation.tuning import quiet_solvers, tune
 from vgpd.store import remember
@@ -139,6 +139,7 @@ def evaluate(
     problem = pose(table, label, sources.split(",") if isinstance(sources, str) else sources)
     if k_best is not None and not 0 < k_best <= len(problem.features):
         raise VgpdError(f"k_best must be from 1 to {len(problem.features)}, not {k_best}")
+    warn_of_copies(problem)
     sizes = pd.Series(problem.people).groupby(problem.y).nunique()
     if sizes.min() < 5:
         message = f"only {sizes.min()} people have {problem.label} {sizes.idxmin()!r}"

@@ -71,8 +71,14 @@ def _pooled(rows: pd.DataFrame, tasks: Iterable[str]) -> pd.DataFrame:
 
 
 def _earliest(visits: pd.Series) -> str:
-    """The lowest visit if they are all numbers, and otherwise the first one listed."""
+    """The lowest visit if they are numbered alike or dated by year, or else the first listed."""
     numbers = pd.to_numeric(visits, errors="coerce")
+    if numbers.isna().any():
+        parts = visits.str.replace(r"^(\d{4})-(\d\d)-", r"\1\2", regex=True).str.extract(
+            r"^(\D*)(\d+)(\D*)$"
+        )
+        if len(parts[[0, 2]].drop_duplicates()) == 1:
+            numbers = pd.to_numeric(parts[1])
     return visits.iloc[0] if numbers.isna().any() else visits.iloc[numbers.argmin()]
 
 
@@ -82,15 +88,24 @@ def recordings_behind(cohort: Cohort, table: pd.DataFrame) -> pd.DataFrame:
     return rows[rows["task"] == rows["source"].map(table.attrs["tasks"])]
 
 
-def only_channels(cohort: Cohort, channels: Mapping[str, Sequence[str]]) -> Cohort:
-    """The cohort with only these channels of these sources. Sound and other sources stay whole."""
-    return replace(cohort, load=partial(_load_only, cohort.load, channels))
+def only_channels(cohort: Cohort, channels: Mapping[str, Sequence[str]], why: str = "") -> Cohort:
+    """The cohort with only these channels. A recording that has none of them stays whole.
+
+    `why` starts a warning that names the others.
+    """
+    return replace(cohort, load=partial(_load_only, cohort.load, channels, why))
 
 
 def _load_only(
-    load: Callable[[Any], Recording], channels: Mapping[str, Sequence[str]], row: Mapping[str, Any]
+    load: Callable[[Any], Recording],
+    channels: Mapping[str, Sequence[str]],
+    why: str,
+    row: Mapping[str, Any],
 ) -> Recording:
     recording = load(row)
-    if recording.is_audio or row["source"] not in channels:
+    kept = [name for name in channels.get(row["source"], ()) if name in recording.samples]
+    if not kept:
         return recording
-    return replace(recording, samples=recording.samples[list(channels[row["source"]])])
+    if why and (others := [f"{row['source']}.{c}" for c in recording.samples if c not in kept]):
+        warnings.warn(f"{why} {', '.join(others)}", VgpdWarning, stacklevel=2)
+    return replace(recording, samples=recording.samples[kept])

@@ -174,7 +174,8 @@ def _common_rates(
     """Each sensor's rate. A graph's size follows the rate, so mixed rates would be a confound."""
     tally = Tally(settings.resample_hz)
     for source, path, one in zip(rows["source"], rows["path"], measured, strict=True):
-        tally.add(source, path, one)
+        if not one.error:
+            tally.add(source, path, one)
     for mixed in tally.mixed_units():
         warnings.warn(f"{mixed}, which cannot change its graph", VgpdWarning, stacklevel=3)
     return tally.common_rates()
@@ -214,6 +215,7 @@ def _by_visit(rows: pd.DataFrame, measured: Sequence[Measured]) -> pd.DataFrame:
 def _complete(features: pd.DataFrame, settings: FeatureSettings) -> pd.DataFrame:
     """Nothing is imputed: that a sensor is missing can itself give the label away."""
     channels = [name.rpartition(".")[0] for name in features]
+    _refuse_rare_channels(features.notna().T.groupby(channels, sort=False).any().T)
     gaps = features.isna().T.groupby(channels, sort=False).any().T
     lacking = [
         f"{person} (visit {visit}) lacks {', '.join(row[row].index)}"
@@ -225,6 +227,19 @@ def _complete(features: pd.DataFrame, settings: FeatureSettings) -> pd.DataFrame
     for message in lacking:
         warnings.warn(f"left out: {message}", VgpdWarning, stacklevel=3)
     return features.dropna()
+
+
+def _refuse_rare_channels(present: pd.DataFrame) -> None:
+    """A stray column in one file is no reason to leave out everyone else."""
+    sources = [name.partition(".")[0] for name in present]
+    for name, source in zip(present, sources, strict=True):
+        recorded = present.loc[:, [other == source for other in sources]].any(axis=1).sum()
+        if 2 * present[name].sum() < recorded:
+            person, visit = present[name].idxmax()
+            raise VgpdError(
+                f"{person} (visit {visit}) has {name}, which most visits lack. Choose or rename "
+                "its channels in the column channels of recordings.csv"
+            )
 
 
 def _relevant(

@@ -9,7 +9,6 @@ import pandas as pd
 
 from vgpd.cohorts.cohort import Cohort
 from vgpd.errors import VgpdError, VgpdWarning
-from vgpd.features.families import PAIRED
 from vgpd.features.selecting import KEYS, only_channels
 from vgpd.features.settings import METHOD_VERSION
 from vgpd.features.table import feature_columns, feature_table
@@ -90,7 +89,12 @@ def _features(model: Model, cohort: Cohort, options: dict[str, Any]) -> pd.DataF
     trained = {n: settings.get(n) for n in ("frame_s", "window_s", "resample_hz", "families")}
     given = {name: value for name, value in options.items() if value is not None}
     fitting = replace(cohort, recordings=pd.concat(kept).sort_index(), declared={})
+    used: dict[str, list[str]] = {}
+    for source, channel in dict.fromkeys(tuple(name.split(".")[:2]) for name in model.features):
+        used.setdefault(source, []).append(channel)
+    fitting = only_channels(fitting, used, "the model does not use")
     table = feature_table(fitting, task="all", **(trained | given))
+    _warn_of_absentees(cohort, fitting, tasks)
 
     wanted, present = (
         {name.rpartition(".")[0] for name in names}
@@ -99,23 +103,35 @@ def _features(model: Model, cohort: Cohort, options: dict[str, Any]) -> pd.DataF
     if lacking := sorted(wanted - present):
         raise VgpdError(
             f"cohort {cohort.name} lacks the model's channels {', '.join(lacking)}. "
-            f"It has {', '.join(sorted(present))}; rename them in the column channels"
+            f"Found: {', '.join(sorted(present))}. Rename others in the column channels"
         )
-    if extra := sorted(present - wanted):
-        warnings.warn(f"the model does not use {', '.join(extra)}", VgpdWarning, stacklevel=3)
-        if PAIRED in (trained["families"] or ()):  # It would average over those channels too.
-            used: dict[str, list[str]] = {}
-            for source, channel in dict.fromkeys(tuple(n.split(".")[:2]) for n in model.features):
-                used.setdefault(source, []).append(channel)
-            table = feature_table(only_channels(fitting, used), task="all", **(trained | given))
     for source, rate_hz in model.table["sampling_rates_hz"].items():
-        own_hz = table.attrs["sampling_rates_hz"].get(source, rate_hz)
-        if abs(own_hz / rate_hz - 1) > 0.01:
+        own_hz = table.attrs["sampling_rates_hz"].get(source)
+        if own_hz is None:
+            message = (
+                f"the rate of {source} is unknown, and the answers hold only if it is the model's "
+                f"{rate_hz:g} Hz. Give it in the column sampling_rate_hz"
+            )
+            warnings.warn(message, VgpdWarning, stacklevel=3)
+        elif abs(own_hz / rate_hz - 1) > 0.01:
             raise VgpdError(
                 f"the model learnt {source} at {rate_hz:g} Hz, and cohort {cohort.name} has it at "
                 f"{own_hz:g} Hz. A graph depends on the rate: give --resample {rate_hz:g}"
             )
     return table
+
+
+def _warn_of_absentees(cohort: Cohort, fitting: Cohort, tasks: dict[str, str]) -> None:
+    every, usable = (
+        set(rows[KEYS].itertuples(index=False, name=None))
+        for rows in (cohort.recordings, fitting.included())
+    )
+    absent = [f"{person} (visit {visit})" for person, visit in sorted(every - usable)]
+    absent += sorted(set(cohort.participants["participant_id"]) - {person for person, _ in every})
+    if absent:
+        needs = ", ".join(f"{source} in the task {task}" for source, task in tasks.items())
+        message = f"left out {', '.join(absent)}: the model needs {needs}"
+        warnings.warn(message, VgpdWarning, stacklevel=4)
 
 
 def _caution(model: Model, values: np.ndarray) -> str:

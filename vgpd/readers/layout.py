@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from vgpd.readers.names import as_unit, normalise, split_unit
-from vgpd.readers.numbers import cell_kind, is_missing, is_number
+from vgpd.readers.numbers import cell_kind, is_date, is_missing, is_number
 from vgpd.readers.options import Request, setting
 from vgpd.readers.text import COMMENT, Row
 
@@ -98,7 +98,7 @@ def find_layout(rows: list[Row], request: Request, spaced: list[str] | None = No
     """
     kinds = _column_kinds(rows, request)
     numeric = [i for i, kind in enumerate(kinds) if kind in ("number", "clock")]
-    first = _first_sample(rows, numeric)
+    first = _first_sample(rows, numeric, kinds)
     if first and first + 1 < len(rows) and {cell.strip() for cell in rows[first][1]} == {"-"}:
         first += 1  # A row of units, in which nothing has one.
     above = [(line, _uncommented(cells)) for line, cells in rows[:first]]
@@ -146,9 +146,12 @@ def _column_kinds(rows: list[Row], request: Request) -> list[str]:
     return kinds
 
 
-def _first_sample(rows: list[Row], numeric: list[int]) -> int:
+def _first_sample(rows: list[Row], numeric: list[int], columns: list[str]) -> int:
+    def kind(cell: str, column: str) -> str:
+        return column if column == "clock" and is_date(cell) else cell_kind(cell)
+
     def count(cells: list[str], *kinds: str) -> int:
-        return sum(cell_kind(cells[i]) in kinds for i in numeric if i < len(cells))
+        return sum(kind(cells[i], columns[i]) in kinds for i in numeric if i < len(cells))
 
     def is_sample(cells: list[str]) -> bool:
         return 2 * count(cells, "number", "clock") > len(numeric) and not COMMENT.match(cells[0])
@@ -166,6 +169,8 @@ def _first_sample(rows: list[Row], numeric: list[int]) -> int:
     # Samples with missing or spoilt cells must not be taken for a header.
     while first and len(cells := rows[first - 1][1]) > numeric[-1]:
         texts, numbers = count(cells, "text"), count(cells, "number", "clock")
+        if len(_filled(cells)) == 1 and is_date(cells[0]):
+            break  # A title.
         if COMMENT.match(cells[0]) or texts and not (numbers and cell_kind(cells[0]) == "number"):
             break
         first -= 1

@@ -49,6 +49,11 @@ def is_number(cell: str) -> bool:
     return marks < 2 or any(pattern.fullmatch(text) for pattern in _GROUPED.values())
 
 
+def is_date(cell: str) -> bool:
+    """Whether the cell is a date alone, which is how a spreadsheet writes midnight."""
+    return bool(_DATE.fullmatch(cell.strip()))
+
+
 def cell_kind(cell: str) -> str:
     """``blank``, ``number`` (or meant as one), ``clock`` (a timestamp or duration) or ``text``."""
     if is_missing(cell):
@@ -101,8 +106,8 @@ def to_seconds(cell: str) -> float:
     text = cell.strip()
     if is_missing(text):
         return math.nan
-    if _DATE.fullmatch(text):
-        return 0.0  # Midnight, as spreadsheets write it.
+    if is_date(text):
+        return 0.0
     match = _CLOCK.fullmatch(text)
     if match is None:
         raise ValueError(f"{text[:40]!r} is not a time")
