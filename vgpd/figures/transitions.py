@@ -64,7 +64,7 @@ def layers(found: Mapping[str, Mapping[str, Any]]) -> Figure:
 
 
 def attention(examples: Mapping[str, tuple[np.ndarray, list[float]]], label: str) -> Figure:
-    """For each class, a window of one channel, over the weight that attention gives each step."""
+    """For each class, a window of one channel, over the attention that each moment gets."""
     figure, axes = canvas(3.1, 2, len(examples), sharex=True, sharey="row")
     colour = colours(list(examples))
     for (top, bottom), (name, (signal, weights)) in zip(axes.T, examples.items(), strict=True):
@@ -80,7 +80,7 @@ def attention(examples: Mapping[str, tuple[np.ndarray, list[float]]], label: str
 
 
 def emphasis(groups: Mapping[str, list[dict[str, Any]]]) -> Figure:
-    """Attention by how busy a step is, with a line for each run and class."""
+    """Attention by how busy a moment is, with a line for each run and class."""
     figure, (axes,) = canvas(2.6, 1, len(groups), sharey=True)
     for ax, (title, runs) in zip(axes, groups.items(), strict=True):
         for name, colour in colours(list(runs[0]["emphasis"])).items():
@@ -89,7 +89,7 @@ def emphasis(groups: Mapping[str, list[dict[str, Any]]]) -> Figure:
             ax.plot(lines.mean(axis=1), "o-", color=colour, ms=4, lw=1.6, label=words(name))
         ax.axhline(1, color=INK, ls=":", lw=1)
         ax.set_xticks([0, len(lines) - 1], ["stillest", "busiest"])
-        ax.set(title=title, xlabel="fifths of a window's steps", ylim=(0, None))
+        ax.set(title=title, xlabel="fifths of a window's moments", ylim=(0, None))
         ax.legend()
     axes[0].set_ylabel("attention (1 is even)")
     return figure
