@@ -88,6 +88,13 @@ def test_xlsx(tmp_path):
     assert_clean(read_recording(tmp_path / "walk.xlsx"))
 
 
+def test_a_spoilt_first_sample_is_not_taken_for_the_header(read):
+    rows = "".join(f"10:00:{second:02d},{second % 3}\n" for second in range(1, 9))
+    with pytest.raises(vgpd.VgpdError, match="line 2: in x, 'about 1' is not a number"):
+        read(f"time,x\n10:00:00,about 1\n{rows}")
+    assert read(f"time,x\n,-\n{rows}").samples.shape == (8, 1)
+
+
 def test_no_header(read):
     assert np.array_equal(read(BODY).samples, SAMPLES)
     assert_clean(read(BODY, channels="time,acc_x,gyr_y"))

@@ -5,6 +5,7 @@ import json
 from pathlib import Path
 
 import pandas as pd
+import pytest
 
 import vgpd
 from vgpd import store
@@ -13,6 +14,7 @@ from vgpd.features.storing import read_feature_table
 HERE = Path(__file__).parent
 
 
+@pytest.mark.filterwarnings("ignore:.*count as two people")
 def test_a_cohort_and_its_table_of_version_1():
     stored = read_feature_table(HERE / "table-1.csv")
     assert stored["participant_id"].tolist()[:3] == ["007", "7", "=1+1"]

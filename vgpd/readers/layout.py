@@ -99,7 +99,7 @@ def find_layout(rows: list[Row], request: Request, spaced: list[str] | None = No
     kinds = _column_kinds(rows, request)
     numeric = [i for i, kind in enumerate(kinds) if kind in ("number", "clock")]
     first = _first_sample(rows, numeric, kinds)
-    if first and first + 1 < len(rows) and {cell.strip() for cell in rows[first][1]} == {"-"}:
+    if first and first + 1 < len(rows) and {c.strip() for c in _filled(rows[first][1])} == {"-"}:
         first += 1  # A row of units, in which nothing has one.
     above = [(line, _uncommented(cells)) for line, cells in rows[:first]]
     if spaced:
@@ -171,7 +171,8 @@ def _first_sample(rows: list[Row], numeric: list[int], columns: list[str]) -> in
         texts, numbers = count(cells, "text"), count(cells, "number", "clock")
         if len(_filled(cells)) == 1 and is_date(cells[0]):
             break  # A title.
-        if COMMENT.match(cells[0]) or texts and not (numbers and cell_kind(cells[0]) == "number"):
+        starts_as_one = numbers and kind(cells[0], columns[0]) in ("number", "clock")
+        if COMMENT.match(cells[0]) or texts and not starts_as_one:
             break
         first -= 1
     return first
