@@ -262,11 +262,9 @@ def _labels(cohort: Cohort) -> Iterator[Finding]:
         yield "warning", "participants", None, message
         return
     row_of = dict(zip(people, people.index, strict=True))
+    needed = "updrs3 or stage" if label == "stage" and not has_own_classes(visits) else label
     for visit in visits[visits[label].isna()].to_dict("records"):
         if label != "stage" or pd.isna(visit.get("group")) or visit["group"] != "control":
-            needed = (
-                "updrs3 or stage" if label == "stage" and not has_own_classes(visits) else label
-            )
             message = f"{_who(visit)} has no {needed}, and will not be evaluated"
             yield "warning", "participants", row_of[visit["participant_id"]], message
     sizes = visits.groupby(label)["participant_id"].nunique()

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import PurePath
 
-from vgpd.cohorts.tables import SPELLINGS, loose_id
+from vgpd.cohorts.tables import CODES, loose_id
 from vgpd.readers.names import normalise
 
 SIDES = {"left": "left|l|lf|links", "right": "right|r|rf|rechts"}
@@ -16,7 +16,6 @@ _TASKS = (
     "walk(?:ing)?|turn(?:ing)?|stand(?:ing)?|rest|tug|dual[ _-]?task|tap(?:ping)?"
     "|pa[ _-]?ta[ _-]?ka|ddk|vowel(?:[ _-][aeiou])?|read(?:ing)?|monologue|spiral|writing"
 )
-_GROUPS = {word: code for code, words in SPELLINGS["group"].items() for word in words.split()}
 
 
 def _word(pattern: str) -> re.Pattern[str]:
@@ -107,7 +106,7 @@ def _guess(path: PurePath, known: Sequence[str]) -> Guess:
         text = pattern.sub(" ", text)
     *folders, stem = (part.strip(" _-.") for part in text.split("/"))
     for i, folder in enumerate(folders):
-        if group := _GROUPS.get(normalise(folder)):
+        if group := CODES["group"].get(normalise(folder)):
             guess.group, folders[i] = group, ""
     guess.rest = [*folders, stem]
     return guess

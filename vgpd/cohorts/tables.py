@@ -36,13 +36,18 @@ _HEADINGS = {
 _ALIASES = {name: name for name in OPTIONS} | {
     alias: name for name, others in _HEADINGS.items() for alias in [name, *others.split()]
 }
-SPELLINGS = {
+_SPELLINGS = {
     "group": {
         "pd": "pd patient patients parkinson parkinsons parkinson_s parkinson_s_disease "
         "parkinsons_disease parkinson_disease pwp pwpd case",
         "control": "control controls hc co ctrl ctl healthy healthy_control healthy_controls",
     },
     "sex": {"F": "f female woman w", "M": "m male man"},
+}
+#: For ``group`` and ``sex``, our code for each normalised word.
+CODES = {
+    column: {word: code for code, words in spellings.items() for word in words.split()}
+    for column, spellings in _SPELLINGS.items()
 }
 
 
@@ -147,7 +152,7 @@ class Tables:
             return cells.mask(cells == "")
         # "None" is a fair name for a stage or a task.
         cells = cells.mask(cells.map(is_missing) & (cells.str.lower() != "none"))
-        if column in SPELLINGS:
+        if column in CODES:
             return self._recoded(name, cells, column)
         if option and option.choices:
             cells = cells.str.lower()
@@ -247,5 +252,4 @@ def alike_ids(people: Iterable[str]) -> Iterator[tuple[str, str]]:
 
 def respelt(cells: pd.Series, column: str) -> pd.Series:
     """A column ``group`` or ``sex`` in our spelling. What is not recognised is missing."""
-    codes = {word: code for code, words in SPELLINGS[column].items() for word in words.split()}
-    return cells.map(lambda cell: codes.get(normalise(str(cell))), na_action="ignore")
+    return cells.map(lambda cell: CODES[column].get(normalise(str(cell))), na_action="ignore")

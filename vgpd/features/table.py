@@ -215,8 +215,9 @@ def _by_visit(rows: pd.DataFrame, measured: Sequence[Measured]) -> pd.DataFrame:
 def _complete(features: pd.DataFrame, settings: FeatureSettings) -> pd.DataFrame:
     """Nothing is imputed: that a sensor is missing can itself give the label away."""
     channels = [name.rpartition(".")[0] for name in features]
-    _refuse_rare_channels(features.notna().T.groupby(channels, sort=False).any().T)
-    gaps = features.isna().T.groupby(channels, sort=False).any().T
+    missing = features.isna().T.groupby(channels, sort=False)
+    _refuse_rare_channels(~missing.all().T)
+    gaps = missing.any().T
     lacking = [
         f"{person} (visit {visit}) lacks {', '.join(row[row].index)}"
         for (person, visit), row in gaps[gaps.any(axis=1)].iterrows()
@@ -232,9 +233,9 @@ def _complete(features: pd.DataFrame, settings: FeatureSettings) -> pd.DataFrame
 def _refuse_rare_channels(present: pd.DataFrame) -> None:
     """A stray column in one file is no reason to leave out everyone else."""
     sources = [name.partition(".")[0] for name in present]
+    recorded = present.T.groupby(sources).any().sum(axis=1)
     for name, source in zip(present, sources, strict=True):
-        recorded = present.loc[:, [other == source for other in sources]].any(axis=1).sum()
-        if 2 * present[name].sum() < recorded:
+        if 2 * present[name].sum() < recorded[source]:
             person, visit = present[name].idxmax()
             raise VgpdError(
                 f"{person} (visit {visit}) has {name}, which most visits lack. Choose or rename "

@@ -89,18 +89,16 @@ def _features(model: Model, cohort: Cohort, options: dict[str, Any]) -> pd.DataF
     trained = {n: settings.get(n) for n in ("frame_s", "window_s", "resample_hz", "families")}
     given = {name: value for name, value in options.items() if value is not None}
     fitting = replace(cohort, recordings=pd.concat(kept).sort_index(), declared={})
+    wanted = _channels(model.features)
     used: dict[str, list[str]] = {}
-    for source, channel in dict.fromkeys(tuple(name.split(".")[:2]) for name in model.features):
+    for source, _, channel in (name.partition(".") for name in wanted):
         used.setdefault(source, []).append(channel)
     fitting = only_channels(fitting, used, "the model does not use")
     table = feature_table(fitting, task="all", **(trained | given))
     _warn_of_absentees(cohort, fitting, tasks)
 
-    wanted, present = (
-        {name.rpartition(".")[0] for name in names}
-        for names in (model.features, feature_columns(table))
-    )
-    if lacking := sorted(wanted - present):
+    present = _channels(feature_columns(table))
+    if lacking := sorted(set(wanted) - set(present)):
         raise VgpdError(
             f"cohort {cohort.name} lacks the model's channels {', '.join(lacking)}. "
             f"Found: {', '.join(sorted(present))}. Rename others in the column channels"
@@ -119,6 +117,11 @@ def _features(model: Model, cohort: Cohort, options: dict[str, Any]) -> pd.DataF
                 f"{own_hz:g} Hz. A graph depends on the rate: give --resample {rate_hz:g}"
             )
     return table
+
+
+def _channels(features: list[str]) -> list[str]:
+    """Each ``source.channel``, in order."""
+    return list(dict.fromkeys(name.rpartition(".")[0] for name in features))
 
 
 def _warn_of_absentees(cohort: Cohort, fitting: Cohort, tasks: dict[str, str]) -> None:
