@@ -117,7 +117,7 @@ def prepare(
     recording: Recording,
     *,
     frame_s: float = FRAME_S,
-    window_s: float = 0,
+    window_s: float | None = 0,
     pad_to_s: float = 0,
     resample_hz: float = 0,
 ) -> dict[str, np.ndarray]:

@@ -65,7 +65,7 @@ def test_a_test_table_is_predicted_by_one_model_of_the_other(made_up):
     jumbled = test[test.columns[::-1]].assign(**{"foot.extra.edges": 1.0})
     result = vgpd.evaluate(train, test=jumbled, model=GaussianNB())
     np.testing.assert_allclose(result.predictions[["p_low", "p_severe"]], expected)
-    assert result.summary().equals(scores.summary(result.predictions, widening=1))
+    assert scores.widening(result.predictions) == 1
     assert result.permutation_test(19, n_jobs=1).p_value == 0.05
 
 
@@ -73,7 +73,7 @@ def test_nothing_of_the_test_table_is_learnt_from(made_up):
     train, test = (made_up(seed=s).assign(age=np.arange(24) + 50) for s in (0, 1))
     changed = test.assign(stage=["severe"] * 20 + ["low"] * 4, age=[50] + [90] * 23)
     first, second = (
-        vgpd.evaluate(train, test=others(rows), adjust="age", model="knn", k_best=3).predictions
+        vgpd.evaluate(train, test=others(rows), adjust="age", k_best=3).predictions
         for rows in (test, changed)
     )
     assert first.drop(columns="true").iloc[0].equals(second.drop(columns="true").iloc[0])
@@ -84,8 +84,8 @@ def test_nothing_of_the_test_table_is_learnt_from(made_up):
     [
         (lambda train, new: new, "p000, are also in training"),
         (lambda train, new: new.replace(r"^p0*(?=\d)", "P", regex=True), "also in training"),
-        (lambda train, new: others(pd.concat([new[:5], train[5:6]])), "xp005 .* same .* as p005"),
-        (lambda train, new: others(new).drop(columns="foot.c2.edges"), "lacks .* foot.c2.edges"),
+        (lambda train, new: others(pd.concat([new[:5], train[5:6]])), "p005 and xp005 .* same"),
+        (lambda train, new: others(new).drop(columns="foot.c2.edges"), "lacks .* foot.c2"),
         (lambda train, new: others(new).drop(columns="stage"), "test table has no label"),
         (lambda train, new: others(new).replace("severe", "intermediate"), "cannot be learnt"),
     ],
@@ -93,13 +93,6 @@ def test_nothing_of_the_test_table_is_learnt_from(made_up):
 def test_an_unusable_test_table_is_refused(made_up, make, cause):
     with pytest.raises(vgpd.VgpdError, match=cause):
         vgpd.evaluate(made_up(), test=make(made_up(), made_up(seed=1)))
-
-
-def test_a_test_table_with_other_windows_is_warned_of(made_up):
-    train, test = made_up(), others(made_up(seed=1))
-    train.attrs["settings"], test.attrs["settings"] = {"window_s": 10}, {"window_s": 30}
-    with pytest.warns(vgpd.VgpdWarning, match="window_s is 10 in training and 30"):
-        vgpd.evaluate(train, test=test)
 
 
 def test_adjusting_takes_away_what_age_explains_and_no_more(made_up):
@@ -118,7 +111,7 @@ def test_adjusting_takes_away_what_age_explains_and_no_more(made_up):
     [
         ({"hold_out": "clinic"}, "no column 'clinic'"),
         ({"hold_out": "visit"}, "p000 has visit '1' and '2'"),
-        ({"hold_out": "ward"}, "nobody outside ward 'a' has stage 'low'"),
+        ({"hold_out": "ward"}, "no ward has more than one stage"),
         ({"hold_out": "site"}, "no other to train on"),
         ({"hold_out": "site", "cv": 3}, "only one of them"),
         ({"adjust": "stage"}, "only one of the label"),

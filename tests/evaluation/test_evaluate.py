@@ -173,13 +173,6 @@ def test_kruskal_wallis_counts_a_person_once(made_up):
     )
 
 
-def test_a_recording_under_two_people_gets_a_warning(made_up):
-    table = made_up(12, features=13)
-    table.iloc[5, 3:] = table.iloc[2, 3:]
-    with pytest.warns(vgpd.VgpdWarning, match="p002 and p005 have the very same foot features"):
-        vgpd.evaluate(table, model="naive_bayes")
-
-
 def test_controls_are_not_staged_however_they_are_spelt(made_up):
     table = made_up(12).drop(columns="stage").assign(updrs3=[10, 50] * 6)
     with pytest.warns(vgpd.VgpdWarning, match="4 of 12 rows have no stage"):

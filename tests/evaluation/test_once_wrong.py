@@ -20,7 +20,8 @@ pytestmark = pytest.mark.filterwarnings("ignore:only . people")
 
 def all_right(*sizes):
     true = np.repeat(["a", "b"], sizes)
-    rows = {"participant_id": range(len(true)), "true": true, "predicted": true}
+    rows = {"split": np.arange(len(true)) % 5, "participant_id": range(len(true))}
+    rows |= {"true": true, "predicted": true}
     return pd.DataFrame(rows | {"p_a": (true == "a") * 1.0, "p_b": (true == "b") * 1.0})
 
 
@@ -72,21 +73,16 @@ def test_renaming_the_classes_changes_no_prediction(turning):
     result = vgpd.evaluate(turning)
     votes = np.sort(result.predictions.filter(regex="^p_"), axis=1)
     assert (votes[:, -1] == votes[:, -2]).any()
-    assert result.summary().loc["uar"].round(2).tolist() == [0.65, 0.45, 0.81, 0.33]
+    assert result.summary().loc["uar"].round(2).tolist() == [0.62, 0.42, 0.78, 0.33]
     for letters in ("abc", "cba", "acb"):
         names = dict(zip(("low", "intermediate", "severe"), letters, strict=True))
         renamed = vgpd.evaluate(turning.assign(stage=turning["stage"].map(names))).predictions
         assert renamed["predicted"].tolist() == result.predictions["predicted"].map(names).tolist()
 
 
-def test_the_order_of_columns_is_only_a_seed_of_the_forest(turning):
+def test_the_headline_ignores_the_order_of_columns(turning):
     backwards = turning[[*turning.columns[:3], *feature_columns(turning)[::-1]]]
-    for model, tolerance in (("forest", 0.05), ("naive_bayes", 0)):
-        first, second = (
-            scores.score(vgpd.evaluate(table, model=model).predictions)["uar"]
-            for table in (turning, backwards)
-        )
-        assert abs(first - second) <= tolerance
+    assert vgpd.evaluate(backwards).predictions.equals(vgpd.evaluate(turning).predictions)
 
 
 def test_a_summary_of_thousands_of_people_takes_little_memory():

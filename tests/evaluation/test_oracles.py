@@ -53,6 +53,7 @@ def test_a_person_tested_many_times_counts_as_one_tested_once(kind):
         rows[["true", "predicted"]] = np.where(rows[["true", "predicted"]] > 2, "b", "a")
         rows["p_b"] = rng.integers(4, size=12) / 4
         rows.insert(3, "p_a", 1 - rows["p_b"])
+    rows["split"] = rows.index % 3
     repeated = rows.loc[rows.index.repeat(rng.integers(1, 9, 12))]
     np.testing.assert_allclose(scores.summary(repeated), scores.summary(rows), atol=1e-9)
 
@@ -91,7 +92,9 @@ def test_a_fixed_models_accuracy_gets_wilsons_interval():
     rows = pd.DataFrame({"participant_id": range(80), "true": ["a", "b"] * 40, "p_a": 1, "p_b": 0})
     rows["predicted"] = rows["true"].mask(rows.index < 20, rows["true"].map({"a": "b", "b": "a"}))
     expected = proportion_confint(60, 80, method="wilson")
-    assert scores.estimate(rows, 1)["accuracy"][1:] == pytest.approx(expected, abs=0.004)
+    assert scores.estimate(rows.assign(split=0))["accuracy"][1:] == pytest.approx(
+        expected, abs=0.004
+    )
 
 
 def test_the_icc_of_shrout_and_fleiss():

@@ -138,7 +138,7 @@ def _code(function: FunctionType) -> str:
     try:
         tree = _parse("".join(inspect.findsource(code)[0]))
     except (OSError, SyntaxError):  # Typed at a prompt, or made by a dataclass.
-        return "" if code.co_name.startswith("__") else repr((code.co_code, code.co_consts))
+        return "" if code.co_name.startswith("__") else _compiled(code)
     nodes = [
         node
         for node in ast.walk(tree)
@@ -146,7 +146,13 @@ def _code(function: FunctionType) -> str:
         and min(n.lineno for n in [node, *getattr(node, "decorator_list", [])])
         == code.co_firstlineno
     ]
-    return digest(syntax(nodes))
+    # Several lambdas may stand on one line, and only the compiled code tells which this is.
+    return digest(syntax(nodes)) if len(nodes) == 1 else _compiled(code)
+
+
+def _compiled(code: CodeType) -> str:
+    constants = [_compiled(c) if isinstance(c, CodeType) else c for c in code.co_consts]
+    return digest(repr((code.co_code, code.co_names, constants)))
 
 
 @cache

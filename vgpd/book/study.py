@@ -80,6 +80,8 @@ class Study:
         asked |= {"families": DEFAULT} | changes  # The book is about the 13, whatever is declared.
         asked = {key: value for key, value in asked.items() if value != AUTO}
         name = name or self.name
+        if name == "simulated":  # It stands in for the paper's cohort, whose signals were whole.
+            asked.setdefault("window_s", 0)
         if name in NAMES:
             known = self.cohort(name).name if name == "simulated" else name
             declared = DATASETS[name].declared if name in DATASETS else {}
@@ -152,7 +154,7 @@ class Study:
         def compute(cohort: Cohort) -> dict[str, Any]:
             return scored(confound_tables(cohort, result.table))
 
-        inputs = [result.problem.key(), key_of(result.pipelines[0], result.splits)]
+        inputs = [result.problem.key(), key_of(result.pipelines, result.splits)]
         try:
             return self.stored("dull", self.source_of(result.table), inputs, compute)
         except MissingError as absent:

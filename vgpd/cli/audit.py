@@ -20,7 +20,7 @@ def add_commands(commands: Any) -> None:
         "vgpd audit my-table.csv --label updrs3 --model ridge",
     )
     parser.add_argument("cohort", metavar="COHORT|TABLE")
-    parser.add_argument("--model", default="forest", help="as for `vgpd evaluate`, but no network")
+    parser.add_argument("--model", help="as for `vgpd evaluate`, but no network")
     parser.add_argument("--permutations", type=int, default=199, metavar="N")
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--json", action="store_true", help="print JSON, with every measurement")

@@ -45,9 +45,9 @@ def add_commands(commands: Any) -> None:
     parser.add_argument("input", metavar="COHORT|TABLE")
     parser.add_argument(
         "--model",
-        default="forest",
-        help="forest (the default), logistic, naive_bayes, tree, knn, adaboost, xgboost or svm; "
-        "for a numeric score forest, ridge, tree or knn; "
+        type=lambda name: name.lower().replace("-", "_"),
+        help="forest (the default, but with --adjust a linear one), logistic, naive_bayes, tree, "
+        "knn, adaboost, xgboost or svm; for a numeric score forest, ridge, tree or knn; "
         f"or, on a cohort, one of the networks {', '.join(networks.NAMES)}",
     )
     parser.add_argument("--protocol", choices=("headline", "paper"), default="headline")
@@ -84,28 +84,27 @@ def handle(args: argparse.Namespace) -> None:
     from vgpd.evaluation.classifiers import CLASSIFIERS
     from vgpd.evaluation.pipeline import REGRESSORS
 
-    args.model = args.model.lower().replace("-", "_")
-    if args.model not in (names := dict.fromkeys([*CLASSIFIERS, *REGRESSORS, *networks.NAMES])):
+    names = dict.fromkeys([*CLASSIFIERS, *REGRESSORS, *networks.NAMES])
+    if args.model and args.model not in names:
         raise VgpdError(f"there is no model {args.model!r}. The models: {', '.join(names)}")
     is_network = args.model in networks.NAMES and args.procedure == "paper"
     predictions, report = (_of_network if is_network else _of_table)(args)
-    widening = 1 if args.test else scores.WIDENING
-    summary = scores.summary(predictions, widening)
-    report |= {"model": args.model, "n_participants": predictions["participant_id"].nunique()}
+    summary = scores.summary(predictions)
+    report["n_participants"] = predictions["participant_id"].nunique()
     report.setdefault("n_people", report["n_participants"])
     report |= summary["score"].to_dict()
     report["intervals"] = {name: [row["low"], row["high"]] for name, row in summary.iterrows()}
     report["chance"] = summary["chance"].to_dict()
     if args.protocol == "paper":
         report["over_splits"] = scores.score_each_split(predictions).agg(["mean", "std"]).to_dict()
-    report |= _from_predictions(predictions, report["metric"], widening, args)
+    report |= _from_predictions(predictions, report["metric"], args)
     if args.predictions:
         options.emit(predictions, args.predictions)
     print(reports.as_json(report) if args.json else reports.evaluation(report, summary))
 
 
 def _from_predictions(
-    predictions: pd.DataFrame, metric: str, widening: float, args: argparse.Namespace
+    predictions: pd.DataFrame, metric: str, args: argparse.Namespace
 ) -> dict[str, Any]:
     from vgpd.evaluation import scores
     from vgpd.tools.statistics.calibration import calibration
@@ -116,22 +115,26 @@ def _from_predictions(
     if args.hold_out:
         report["held_out"] = scores.by_site(predictions, metric).to_dict("index")
     if args.calibration:
-        curve, brier, chance = calibration(predictions, widening=widening)
+        curve, brier, chance = calibration(predictions)
         report["calibration"] = {"curve": curve.to_dict("records")}
         report["calibration"]["brier"] = brier._asdict() | {"chance": chance}
     if args.width is not None:
-        people = people_needed(predictions, args.width, metric, widening)
+        people = people_needed(predictions, args.width, metric)
         report["people_needed"] = {"width": args.width, "people": people}
     return report
 
 
 def _of_table(args: argparse.Namespace) -> tuple[pd.DataFrame, dict[str, Any]]:
     for name in _network_options(args):
-        raise VgpdError(f"--{name} is for a network, and not for {args.model}")
+        raise VgpdError(f"--{name} is for a network, and not for {args.model or 'a table'}")
     result = inputs.result_from(args.input, args, [args.predictions])[1]
     about, problem = result.table.attrs, result.problem
     report = {"cohort": about.get("cohort", args.input), "label": problem.label}
-    report |= {"simulated": about.get("simulated"), "protocol": args.protocol}
+    report |= {
+        "simulated": about.get("simulated"),
+        "protocol": args.protocol,
+        "model": result.model,
+    }
     report |= {"n_people": problem.n_people, "n_features": problem.n_features}
     report |= {
         "metric": (metric := args.metric or problem.metric),
@@ -177,7 +180,7 @@ def _of_network(args: argparse.Namespace) -> tuple[pd.DataFrame, dict[str, Any]]
     chosen |= {name: getattr(args, name) for name in ("protocol", "seed", "fresh")}
     outcome = score_system(cohort, args.model, options.settings_of(args), **chosen)
     report = {"cohort": cohort.name, "label": outcome["label"], "metric": args.metric or "uar"}
-    report |= {"simulated": cohort.simulated, "protocol": args.protocol}
+    report |= {"simulated": cohort.simulated, "protocol": args.protocol, "model": args.model}
     each = {name: pd.DataFrame(part["predictions"]) for name, part in outcome["parts"].items()}
     report["modalities"] = {name: score(part)["uar"] for name, part in each.items()}
     return pd.DataFrame(outcome["predictions"]), report

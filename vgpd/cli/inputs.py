@@ -69,6 +69,7 @@ def result_from(
 ) -> tuple["Cohort | None", "Result"]:
     """Evaluate a cohort or a table as the flags say."""
     from vgpd.evaluation.result import evaluate
+    from vgpd.features.columns import with_columns
     from vgpd.tools.intake.feature_tables import read_feature_table
     from vgpd.tools.statistics.external import second_table
 
@@ -81,13 +82,16 @@ def result_from(
     cohort = cohort_from(name, outputs)
     table = _table(name, cohort, args)
     chosen = given(args, [*DESIGN, "label", "model", "protocol", "profile", "seed"])
+    columns = [name.strip() for name in chosen.get("adjust", "").split(",")]
     if cohort is None:
         chosen |= given(args, ["sources"])
+    else:
+        table = with_columns(table, [*columns, chosen.get("hold_out")], cohort)
     if "test" in chosen:
         flags = options.settings_of(args) | options.work_of(args)
         other = cohort_from(args.test, outputs)
         chosen["test"] = (
-            second_table(other, table, cohort, **flags)
+            with_columns(second_table(other, table, **flags), columns, other)
             if other
             else read_feature_table(Path(args.test))
         )
@@ -106,6 +110,9 @@ def _table(name: str, cohort: "Cohort | None", args: argparse.Namespace) -> pd.D
     settings = options.settings_of(args).keys() - {"label", "sources"}
     if args.task in table.attrs.get("tasks", {}).values():
         settings.discard("task")
+    if getattr(args, "window_s", None) == 0 and not table.attrs.get("settings", {}).get("window_s"):
+        table.attrs["whole"] = True
+        settings.discard("window_s")
     if settings:
         flags = ", ".join(sorted(options.SETTINGS[setting][0] for setting in settings))
         raise VgpdError(

@@ -26,7 +26,8 @@ def add_commands(commands: Any) -> None:
         "--model",
         type=str.lower,
         choices=("forest", "logistic", "ridge"),
-        help="logistic is for classes, and ridge for a numeric score (default: forest)",
+        help="logistic is for classes, and ridge for a numeric score (default: forest, or with "
+        "--adjust one of those)",
     )
     parser.add_argument("--seed", type=int, default=0)
     options.add_procedure_flag(parser)
@@ -48,19 +49,20 @@ def add_commands(commands: Any) -> None:
     parser.add_argument(
         "--other-people",
         action="store_true",
-        help="an ID that was also in training is someone else's, so score them too",
+        help="none of these people was in training, whatever their IDs, so score them all",
     )
     options.add_table_flags(parser, ("visit", "resample_hz", "incomplete"))
 
 
 def train(args: argparse.Namespace) -> None:
     from vgpd.tools.model.scoring import training_record
-    from vgpd.tools.model.stored import save_model
+    from vgpd.tools.model.stored import private_path, save_model
     from vgpd.tools.model.training import model_of
 
     model = model_of(inputs.result_from(args.cohort, args, [args.output])[1])
     save_model(model, args.output)
     options.say(f"Wrote {args.output}. {training_record(model)}")
+    options.say(f"Keep {private_path(args.output)} private: it knows the people in training.")
 
 
 def predict(args: argparse.Namespace) -> None:

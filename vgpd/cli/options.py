@@ -23,6 +23,7 @@ SETTINGS: dict[str, tuple[str, str, type, str]] = {
     "thresholds": ("--thresholds", "A,B", str, "UPDRS-III cuts, or tertiles (default: 25,40)"),
     "frame_s": ("--frame", "SECONDS", float, "length of a frame of speech (default: 0.02)"),
     "window_s": ("--window", "SECONDS", float, "average over windows this long; 0 keeps it whole"),
+    "amount": ("--amount", "RULE", str, "equal gives everyone as many windows or cycles; or all"),
     "resample_hz": ("--resample", "HZ", float, "bring sensors to this rate"),
     "incomplete": ("--incomplete", "RULE", str, "refuse (the default) or drop what is unusable"),
     "families": ("--families", "A,B", str, f"all, or of {', '.join(FAMILIES)} (default: natural)"),

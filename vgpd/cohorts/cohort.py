@@ -18,7 +18,7 @@ STAGES = ("low", "intermediate", "severe")
 KEYS = ["participant_id", "visit"]
 _ABOUT_THE_FILE = (
     *("source", "path", "task", "exclude", "sampling_rate_hz", "channels", "part"),
-    *("start_s", "end_s", "gaps", "time_unit", "decimal", "calibration"),
+    *("start_s", "end_s", "gaps", "time_unit", "decimal", "calibration", "units"),
 )
 _FROM_SAMPLES: Any = ...  # The default of `load`.
 

@@ -1,5 +1,6 @@
 """From clinical scores to the label that a model predicts: a class, or the score itself."""
 
+import re
 from collections.abc import Iterable, Sequence
 
 import numpy as np
@@ -24,6 +25,7 @@ SEVERITIES = {
 
 Thresholds = Sequence[float] | str
 _QUANTITIES = ("updrs3", "age", "walking_speed_m_s")
+_OF_THE_DISEASE = re.compile("updrs|hoehn_yahr", re.IGNORECASE)
 _MOST_GRADES = 6  # An item of a clinical scale runs from 0 to 4 or 5.
 _ORDER = ("control", "pd", "low", "mild", "intermediate", "moderate", "severe")
 
@@ -58,10 +60,29 @@ def stage_of(
     cuts = check_thresholds(thresholds)
     scores = updrs3.astype(float)
     if cuts == "tertiles":
-        cuts = (scores if among is None else scores[among]).quantile([1 / 3, 2 / 3])
+        cuts = tertiles(scores if among is None else scores[among])
     names = np.array(STAGES if len(cuts) == 2 else (STAGES[0], STAGES[-1]), dtype=object)
     stages = names[np.searchsorted(np.asarray(cuts, dtype=float), scores, side="left")]
     return pd.Series(stages, index=updrs3.index).where(scores.notna())
+
+
+def tertiles(updrs3: pd.Series) -> list[float]:
+    """The two scores that cut these into thirds."""
+    return updrs3.astype(float).quantile([1 / 3, 2 / 3]).tolist()
+
+
+def are_controls(table: pd.DataFrame) -> pd.Series:
+    """Whether each row is a control's. Without a column ``group``, none is."""
+    return table.reindex(columns=["group"])["group"] == "control"
+
+
+def among_patients(table: pd.DataFrame) -> pd.DataFrame:
+    """The table without the controls' UPDRS scores and Hoehn and Yahr grades.
+
+    With them, a model that only told patients from controls would seem to measure severity.
+    """
+    scales = [name for name in table if _OF_THE_DISEASE.search(str(name))]
+    return table.assign(**{name: table[name].mask(are_controls(table)) for name in scales})
 
 
 def label_visits(
@@ -73,25 +94,24 @@ def label_visits(
     """The cohort's visits, and the name of their label column (None if nobody has a label).
 
     A ``stage`` that the cohort states is kept. Otherwise it comes from ``updrs3``, except for
-    controls, who have no stage, and in a cohort with classes of its own. Tertiles are cut over
-    the people and visits in `among`, or else over all.
+    controls, who have no stage or score, and in a cohort with classes of its own. Tertiles are cut
+    over the people and visits in `among`, or else over all.
     """
-    visits = cohort.visits()
+    visits = among_patients(cohort.visits())
     if thresholds is None:
         thresholds = cohort.declared.get("thresholds", THRESHOLDS)
     index = pd.MultiIndex.from_frame(visits[KEYS])
     counted = None if among is None else index.isin(pd.MultiIndex.from_frame(among[KEYS]))
-    is_control = visits.reindex(columns=["group"])["group"] == "control"
     if "updrs3" in visits and not has_own_classes(visits):
-        derived = stage_of(visits["updrs3"].mask(is_control), thresholds, counted)
+        derived = stage_of(visits["updrs3"], thresholds, counted)
         visits["stage"] = visits["stage"].combine_first(derived) if "stage" in visits else derived
     label = label or cohort.declared.get("label")
     if label in SEVERITIES and label not in visits:
         score, cuts = SEVERITIES[label]
         if score not in visits:
             raise VgpdError(f"cohort {cohort.name} has no column {score}, which {label} needs")
-        visits[label] = stage_of(visits[score].mask(is_control), cuts or thresholds, counted)
-        visits.loc[is_control, label] = "control"
+        visits[label] = stage_of(visits[score], cuts or thresholds, counted)
+        visits.loc[are_controls(visits), label] = "control"
     if label is None:
         label = default_label(visits)
     else:
@@ -120,6 +140,22 @@ def is_score(values: pd.Series) -> bool:
     if values.name in LABELS or values.dtype.kind not in "iuf":
         return False
     return values.name in _QUANTITIES or values.nunique() > _MOST_GRADES
+
+
+def goes_with(values: np.ndarray, labels: np.ndarray, people: np.ndarray, level: float) -> bool:
+    """Whether a rank test links these values with the labels, at a p under `level`.
+
+    A person enters once for each label that they have.
+    """
+    from scipy import stats
+
+    means = pd.Series(values).groupby([people, labels]).mean()
+    labels = means.index.get_level_values(1).to_numpy()
+    if means.nunique() < 2 or len(set(labels)) < 2:
+        return False
+    if labels.dtype.kind == "f":
+        return bool(stats.spearmanr(means, labels).pvalue < level)
+    return bool(stats.kruskal(*(part for _, part in means.groupby(labels))).pvalue < level)
 
 
 def as_label(values: pd.Series) -> pd.Series:

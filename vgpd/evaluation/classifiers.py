@@ -47,12 +47,14 @@ class Classifier:
     """
 
     title: str
-    make: Callable[[int], Any]
+    make: Callable[[int | None], Any]
     grid: Grid
     quick_grid: Grid
 
 
-def _entry(title: str, make: Callable[[int], Any], grid: Grid, **thinned: list[Any]) -> Classifier:
+def _entry(
+    title: str, make: Callable[[int | None], Any], grid: Grid, **thinned: list[Any]
+) -> Classifier:
     return Classifier(title, make, grid, {**grid, **thinned})
 
 

@@ -21,11 +21,41 @@ NAMES |= {"kappa": "Weighted kappa", "brier": "Brier score", "precision": "Macro
 NAMES |= {"mae": "Mean absolute error", "spearman": "Spearman's rho", "ccc": "Concordance"}
 ERRORS = ("mae", "brier")
 CORRELATIONS = ("spearman", "ccc", "kappa")
+#: The means over people. Every other score compares people, which is fair only within a site.
+PER_PERSON = ("accuracy", "brier", "mae")
 _GRADES = {"control", "low", "mild", "intermediate", "moderate", "severe"}
 
 
 def scorer(predictions: pd.DataFrame) -> Scorer:
-    """For classes if there are probabilities, and otherwise for a numeric score."""
+    """For classes if there are probabilities, and otherwise for a numeric score.
+
+    Each site that was held out has a model of its own, which leans away from that site's mix of
+    labels. Pooled, their answers would score below chance, so the sites' scores are averaged.
+    """
+    pooled, sites = _pooled(predictions), scored_sites(predictions)
+    if not sites:
+        return pooled
+    everyone = np.unique(predictions["participant_id"])
+    parts = [(_pooled(site), np.isin(everyone, site["participant_id"])) for site in sites]
+
+    def scores(counts: np.ndarray) -> dict[str, np.ndarray]:
+        each = [of_site(counts[:, is_there]) for of_site, is_there in parts]
+        return {
+            name: values if name in PER_PERSON else np.mean([one[name] for one in each], axis=0)
+            for name, values in pooled(counts).items()
+        }
+
+    return scores
+
+
+def scored_sites(predictions: pd.DataFrame) -> list[pd.DataFrame]:
+    """The rows of each held-out site whose labels differ, if several sites were held out."""
+    if "held_out" not in predictions or predictions["held_out"].nunique() < 2:
+        return []
+    return [rows for _, rows in predictions.groupby("held_out") if rows["true"].nunique() > 1]
+
+
+def _pooled(predictions: pd.DataFrame) -> Scorer:
     person = person_numbers(predictions)
     if not classes_of(predictions):
         return _agreement(predictions, person)

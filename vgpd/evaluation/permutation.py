@@ -48,11 +48,13 @@ def permuted_score(
 ) -> float:
     """A score with the labels of shuffle `number`, on up to two repeats. Shuffle 0 is the truth."""
     if number:
-        shuffle = shuffler(problem.y, problem.people, problem.visits, problem.sites)
-        problem = replace(problem, y=shuffle(np.random.default_rng([seed, number])))
-    cv = at_most_repeats(make_splitter(cv, problem.y, problem.people, seed), _REPEATS)
-    splits = split_people(cv, problem.X, problem.y, problem.people)
-    return round(named_score(predict_splits(problem, pipeline, splits), metric), 10)
+        rows = problem.in_order()
+        ordered = problem.take(rows)
+        shuffle = shuffler(ordered.y, ordered.people, ordered.visits, ordered.sites)
+        y = shuffle(np.random.default_rng([seed, number]))
+        problem = replace(problem, y=y[np.argsort(rows)])
+    splits = split_people(at_most_repeats(make_splitter(cv, problem, seed), _REPEATS), problem)
+    return round(named_score(predict_splits(problem, pipeline, splits, seed=seed), metric), 10)
 
 
 def permutation_test(

@@ -1,7 +1,7 @@
 """A model with its adjustment, scaling and selection, so that all learn from training rows only."""
 
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -20,6 +20,7 @@ from vgpd.errors import VgpdError
 from vgpd.evaluation.classifiers import CLASSIFIERS
 from vgpd.evaluation.covariates import Adjust
 from vgpd.evaluation.problem import Problem, person_weights
+from vgpd.evaluation.splits import Split, repeats_of
 
 SCALERS = {
     "none": None,
@@ -27,12 +28,12 @@ SCALERS = {
     "min-max": MinMaxScaler,
     "robust": RobustScaler,
 }
-#: The models for a numeric score, each made from a seed.
+#: The models for a numeric score, each made from the fewest rows that a tree's leaf may hold.
 REGRESSORS: dict[str, Callable[[int], Any]] = {
-    "forest": lambda seed: RandomForestRegressor(100, max_features=1 / 3, random_state=seed),
-    "ridge": lambda seed: RidgeCV(np.logspace(-1, 4, 11)),
-    "tree": lambda seed: DecisionTreeRegressor(min_samples_leaf=5, random_state=seed),
-    "knn": lambda seed: KNeighborsRegressor(),
+    "forest": lambda leaf: RandomForestRegressor(100, max_features=1 / 3, min_samples_leaf=leaf),
+    "ridge": lambda leaf: RidgeCV(np.logspace(-1, 4, 11)),
+    "tree": lambda leaf: DecisionTreeRegressor(min_samples_leaf=leaf),
+    "knn": lambda leaf: KNeighborsRegressor(),
 }
 
 
@@ -41,12 +42,11 @@ def make_pipeline(
     *,
     scaling: str = "none",
     k_best: int | None = None,
-    seed: int = 0,
     problem: Problem | None = None,
 ) -> Pipeline:
     """An unfitted pipeline, whose last step is named ``model``.
 
-    `model` is a name, or any estimator or pipeline. Where it has no seed of its own it gets `seed`.
+    `model` is a name, or any estimator or pipeline. It is not yet `seeded`.
     Without a `problem`, it is for classes and has no covariates.
     """
     if scaling not in SCALERS:
@@ -67,32 +67,58 @@ def make_pipeline(
         if k_best is not None:
             raise VgpdError("the recommended procedure chooses its features, so leave out k_best")
         model = recommended_model(problem.features[: problem.n_features], is_score)
-    model = _estimator(model, seed, is_score)
+    model = _estimator(model, problem)
     while isinstance(model, Pipeline):
         steps += [(f"step{len(steps) + i}", step) for i, (_, step) in enumerate(model.steps[:-1])]
         model = model[-1]
     return Pipeline([*steps, ("model", model)])
 
 
-def _estimator(model: Any, seed: int, is_score: bool) -> Any:
+def _estimator(model: Any, problem: Problem | None) -> Any:
     if isinstance(model, str):
-        makers = REGRESSORS if is_score else {name: c.make for name, c in CLASSIFIERS.items()}
-        if model not in makers:
+        is_score = problem is not None and problem.is_score
+        if model not in (names := REGRESSORS if is_score else CLASSIFIERS):
             kind = "a numeric score" if is_score else "classes"
             raise VgpdError(
-                f"there is no model {model!r} for {kind}. The models: {', '.join(makers)}"
+                f"there is no model {model!r} for {kind}. The models: {', '.join(names)}"
             )
-        return makers[model](seed)
+        if problem is not None and is_score:
+            return REGRESSORS[model](smallest_leaf(problem.people))
+        return CLASSIFIERS[model].make(None)
     if isinstance(model, type) or not (hasattr(model, "fit") and hasattr(model, "get_params")):
         raise VgpdError(
             f"model must be a name or a scikit-learn estimator, such as SVC(), not {model!r:.60}"
         )
+    return clone(model)
+
+
+def smallest_leaf(people: np.ndarray) -> int:
+    """Five rows, or more than any two people have, so that no leaf is one person's score."""
+    rows = np.sort(np.unique(people, return_counts=True)[1])
+    return max(5, int(rows[-2:].sum()) + 1)
+
+
+def with_seed(model: Any, seed: int) -> Any:
+    """A copy of an estimator or pipeline, with this seed wherever it has none of its own."""
     unseeded = [
         name
         for name, value in model.get_params().items()
         if name.rpartition("__")[2] == "random_state" and value is None
     ]
     return clone(model).set_params(**dict.fromkeys(unseeded, seed))
+
+
+def seeded(
+    pipeline: Pipeline, splits: Sequence[Split], people: np.ndarray, seed: int
+) -> list[Pipeline]:
+    """The pipeline for each split. Where it has no seed of its own, each repeat gives it another.
+
+    With one seed for all, the repeats would average over the folds and not over the model's luck.
+    """
+    repeats = repeats_of(splits, people)
+    seeds = [seed, *np.random.SeedSequence(seed).generate_state(repeats[-1]).tolist()]
+    each = [with_seed(pipeline, one) for one in seeds]
+    return [each[repeat] for repeat in repeats]
 
 
 def fit_parameters(pipeline: Pipeline, people: np.ndarray) -> dict[str, np.ndarray]:

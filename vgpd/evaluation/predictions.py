@@ -23,7 +23,7 @@ from sklearn.pipeline import Pipeline
 from vgpd._parallel import run_each
 from vgpd._search import forest_probabilities
 from vgpd.errors import VgpdError
-from vgpd.evaluation.pipeline import fit_parameters
+from vgpd.evaluation.pipeline import fit_parameters, seeded
 from vgpd.evaluation.problem import Problem
 from vgpd.evaluation.splits import Split
 
@@ -36,11 +36,16 @@ def predict_splits(
     pipelines: Pipeline | Sequence[Pipeline],
     splits: Sequence[Split],
     *,
+    seed: int = 0,
     n_jobs: int | None = 1,
 ) -> pd.DataFrame:
-    """Fit on each split's training rows and predict its test rows, with a pipeline for each."""
-    each = [pipelines] * len(splits) if isinstance(pipelines, Pipeline) else pipelines
-    first, *rest = zip(each, splits, strict=True)
+    """Fit on each split's training rows and predict its test rows.
+
+    Give a pipeline for each split, or one for all, which is `seeded` from `seed`.
+    """
+    if isinstance(pipelines, Pipeline):
+        pipelines = seeded(pipelines, splits, problem.people, seed)
+    first, *rest = zip(pipelines, splits, strict=True)
     start, outcomes = time.process_time(), [_predict(problem, first)]
     if is_fast(first[0]) or (time.process_time() - start) * len(rest) < _WORTH_PROCESSES_S:
         outcomes += [_predict(problem, job) for job in rest]
@@ -99,6 +104,7 @@ def classes_of(predictions: pd.DataFrame) -> list[str]:
 
 def fit(problem: Problem, pipeline: Pipeline, rows: np.ndarray) -> Pipeline:
     """A copy of the pipeline, fitted on these rows alone."""
+    rows = problem.in_order(rows)
     y = problem.y[rows]
     if type(pipeline[-1]).__module__.startswith("xgboost"):  # It takes only 0, 1, 2 and so on.
         y = np.unique(y, return_inverse=True)[1] if is_classifier(pipeline) else y
@@ -134,9 +140,9 @@ def _settle_ties(
     leading = votes >= votes.max(axis=1, keepdims=True) - 1e-12
     split = np.repeat(np.arange(len(splits)), [len(test) for _, test in splits])
     # Stratified folds share the sizes of the classes. Another site's must not be looked at.
-    orders = [tie_order(problem.y)] * len(splits)
+    orders = [tie_order(problem.y[problem.in_order()])] * len(splits)
     if problem.sites is not None:
-        orders = [tie_order(problem.y[train]) for train, _ in splits]
+        orders = [tie_order(problem.y[problem.in_order(train)]) for train, _ in splits]
     for row in np.flatnonzero(leading.sum(axis=1) > 1):
         if predicted[row] in (tied := classes[leading[row]]):
             predicted[row] = next(name for name in orders[split[row]] if name in tied)
@@ -150,6 +156,7 @@ def _picks_columns(pipeline: Pipeline) -> bool:
 
 def _predict(problem: Problem, job: tuple[Pipeline, Split]) -> tuple[np.ndarray, np.ndarray]:
     pipeline, (train, test) = job
+    train = problem.in_order(train)
     if set(problem.people[train]) & set(problem.people[test]):
         raise AssertionError("a person is on both sides of a split")
     X, X_test = (inputs(problem, pipeline, problem.X[rows]) for rows in (train, test))

@@ -9,11 +9,21 @@ import numpy as np
 import pandas as pd
 
 from vgpd._storage.cache import digest
-from vgpd.cohorts.labels import LABELS, as_classes, as_label, class_order, default_label, stage_of
+from vgpd.cohorts.labels import (
+    LABELS,
+    THRESHOLDS,
+    among_patients,
+    as_classes,
+    as_label,
+    class_order,
+    default_label,
+    stage_of,
+)
 from vgpd.errors import VgpdError, VgpdWarning
 from vgpd.evaluation.covariates import encode
-from vgpd.features.columns import with_columns
+from vgpd.evaluation.gate import refuse_lengths, refuse_mixed_units, refuse_repeated_people
 from vgpd.features.table import feature_columns, sources_of
+from vgpd.tools.intake.likeness import stated_sources
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,6 +32,10 @@ class Problem:
 
     `y` is text for classes, and floats for a numeric score. Any `covariates` are also the last of
     the `features`, for the pipeline to regress out. `sites` are what is held out in turn.
+
+    The rows are the table's, in its order. `ranks` is the order in which a splitter or a model gets
+    them, which owes nothing to the table's. It is None for a reader's estimator, which gets them
+    as they are.
     """
 
     X: np.ndarray
@@ -33,6 +47,7 @@ class Problem:
     covariates: list[str] = field(default_factory=list)
     sites: np.ndarray | None = None
     windows: np.ndarray | None = None
+    ranks: np.ndarray | None = None
 
     @property
     def is_score(self) -> bool:
@@ -55,6 +70,11 @@ class Problem:
     @property
     def n_features(self) -> int:
         return len(self.features) - len(self.covariates)
+
+    def in_order(self, rows: np.ndarray | None = None) -> np.ndarray:
+        """These row numbers, or else all, in the order of their `ranks`."""
+        rows = np.arange(len(self.y)) if rows is None else rows
+        return rows if self.ranks is None else rows[np.argsort(self.ranks[rows])]
 
     def take(self, rows: np.ndarray) -> "Problem":
         """These rows alone."""
@@ -82,10 +102,13 @@ def make_problem(
     adjust: Sequence[str] = (),
     hold_out: str | None = None,
     numeric: bool | None = None,
+    as_given: bool = False,
 ) -> Problem:
     """Take from a table the labelled rows, and nothing but their features and covariates.
 
-    `numeric` says whether the label is a score. By default its values decide.
+    `numeric` says whether the label is a score. By default its values decide. A forest draws rows
+    and columns by their places, so both get an order of their own, unless they are wanted
+    `as_given`. Every score passes here, and so a table that would leak is refused here.
     """
     if not isinstance(table, pd.DataFrame) or "participant_id" not in table:
         raise VgpdError("a feature table needs a participant_id column, to split by person")
@@ -106,8 +129,14 @@ def make_problem(
     y, people = np.array(table[label].tolist()), table["participant_id"].to_numpy(str)
     features, covariates = feature_values(table, sources), encode(table, adjust)
     _check_labels(y, people, label)
+    refuse_repeated_people(features, people)
+    refuse_mixed_units(features, people, stated_sources(table.attrs))
+    if not table.attrs.get("whole"):
+        refuse_lengths(features, people, y, label)
+    if not as_given:
+        features = features.sort_index(axis="columns")
     visits = table["visit"].fillna("1").astype(str).tolist() if "visit" in table else ["1"] * len(y)
-    return Problem(
+    problem = Problem(
         np.hstack([features.to_numpy(), covariates.to_numpy()]),
         y,
         people,
@@ -118,16 +147,25 @@ def make_problem(
         as_classes(table[hold_out]).to_numpy(str) if hold_out else None,
         table["window"].to_numpy() if "window" in table else None,
     )
+    return problem if as_given else replace(problem, ranks=_ranks(problem))
+
+
+def _ranks(problem: Problem) -> np.ndarray:
+    """Each row's place by person, visit and window. Rows that share those go by their values."""
+    windows = [] if problem.windows is None else [problem.windows]
+    order = np.lexsort([problem.y, *problem.X.T, *windows, problem.visits, problem.people])
+    return np.argsort(order)
 
 
 def labelled(
     table: pd.DataFrame, label: str | None, others: Sequence[str] = (), title: str = "the table"
 ) -> tuple[pd.DataFrame, str]:
-    """The table with its label and these other columns, and the name of that label."""
-    table = with_columns(table, [label, *others])
+    """The table with its label, and that label's name. It must have the `others` too."""
+    patients = among_patients(table.drop(columns=feature_columns(table)))
     if "stage" not in table and "updrs3" in table and label in (None, "stage"):
-        scores = pd.to_numeric(table["updrs3"], errors="coerce")
-        table = table.assign(stage=stage_of(scores.where(table.get("group", scores) != "control")))
+        cuts = table.attrs.get("settings", {}).get("thresholds", THRESHOLDS)
+        scores = pd.to_numeric(patients["updrs3"], errors="coerce")
+        table = table.assign(stage=stage_of(scores, cuts))
     if label is None:
         recorded = table.attrs.get("label")
         label = recorded if recorded in table else default_label(table)
@@ -138,9 +176,10 @@ def labelled(
         if name not in beside:
             kind, present = "label" if name == label else "column", ", ".join(map(str, beside))
             raise VgpdError(
-                f"{title} has no {kind} {name!r}. Beside its features it has: {present}"
+                f"{title} has no {kind} {name!r}. Beside its features it has: {present}. To take "
+                f'it from the cohort, give feature_table covariates=["{name}"]'
             )
-    table = table.copy(deep=False)
+    table = table.assign(**{label: patients.get(label, table[label])})
     table.attrs["label"] = label
     return table, label
 

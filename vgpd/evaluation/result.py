@@ -14,13 +14,13 @@ from sklearn.pipeline import Pipeline
 from vgpd.errors import VgpdError, VgpdWarning
 from vgpd.evaluation import scores
 from vgpd.evaluation.permutation import PERMUTATIONS, PermutationTest, permutation_test
-from vgpd.evaluation.pipeline import make_pipeline
-from vgpd.evaluation.predictions import predict_splits
+from vgpd.evaluation.pipeline import make_pipeline, seeded
+from vgpd.evaluation.predictions import fit, inputs, predict_splits
 from vgpd.evaluation.problem import Problem, labelled, make_problem
 from vgpd.evaluation.splits import (
     Split,
     checked_seed,
-    holdouts_by_person,
+    holdouts,
     make_splitter,
     split_people,
 )
@@ -51,6 +51,9 @@ class Result:
     predictions: pd.DataFrame = field(repr=False, compare=False)
     problem: Problem = field(repr=False)
     splits: list[Split] = field(repr=False)
+    #: The model's name, the model before it is seeded or tuned, and after that in each split.
+    model: str
+    pipeline: Pipeline = field(repr=False)
     pipelines: list[Pipeline] = field(repr=False)
     seed: int = 0
     searches: list[dict[str, Any]] = field(default_factory=list, repr=False)
@@ -58,14 +61,9 @@ class Result:
     table: pd.DataFrame = field(default_factory=pd.DataFrame, repr=False, compare=False)
     design: dict[str, Any] = field(default_factory=dict, repr=False, compare=False)
 
-    @property
-    def widening(self) -> float:
-        """One model on a test table is fixed. Cross-validated ones vary with the sample."""
-        return 1 if self.design.get("hold_out") == external.PART else scores.WIDENING
-
     def estimates(self) -> dict[str, scores.Estimate]:
         """Each score with its interval, which is as wide as this design needs."""
-        return scores.estimate(self.predictions, self.widening)
+        return scores.estimate(self.predictions)
 
     def summary(self) -> pd.DataFrame:
         """Each ``score``, its 95% interval from ``low`` to ``high``, and ``chance``.
@@ -73,8 +71,9 @@ class Result:
         Classes have the rows ``uar``, ``accuracy`` and ``f1``, with ``auc`` for two and a quadratic
         weighted ``kappa`` for more in an order. A numeric score has ``mae``, ``spearman`` and
         ``ccc``. Chance is what always naming the largest class, or the median, would score.
+        Where sites were held out, each is scored on its own, and the scores are averaged.
         """
-        return scores.summary(self.predictions, self.widening)
+        return scores.summary(self.predictions)
 
     def confusion(self) -> pd.DataFrame:
         """People by true class (rows) and predicted class, averaged over their tests."""
@@ -98,7 +97,7 @@ class Result:
     def lead_over(self, other: "Result", metric: str | None = None) -> scores.Estimate:
         """This UAR, or Spearman's rho, less another's on the same splits, with a 95% interval."""
         metric = metric or self.problem.metric
-        return scores.paired_difference(self.predictions, other.predictions, metric, self.widening)
+        return scores.paired_difference(self.predictions, other.predictions, metric)
 
     def permutation_test(
         self,
@@ -121,7 +120,7 @@ class Result:
             raise VgpdError(f"a permutation test needs at least 1 permutation, not {permutations}")
         return permutation_test(
             self.problem,
-            self.pipelines[0],
+            self.pipeline,
             self.cv,
             permutations=permutations,
             metric=metric or self.problem.metric,
@@ -134,7 +133,7 @@ class Result:
         """Can the probabilities be believed? A ``.curve``, a ``.brier`` score and ``.chance``."""
         from vgpd.tools.statistics.calibration import calibration
 
-        return calibration(self.predictions, bins, self.widening)
+        return calibration(self.predictions, bins)
 
     def learning_curve(
         self,
@@ -152,7 +151,7 @@ class Result:
         """The people to test for a 95% interval this wide, if the score stayed what it is."""
         from vgpd.tools.statistics.sample_size import people_needed
 
-        return people_needed(self.predictions, width, metric or self.problem.metric, self.widening)
+        return people_needed(self.predictions, width, metric or self.problem.metric)
 
 
 def evaluate(
@@ -160,7 +159,7 @@ def evaluate(
     *,
     label: str | None = None,
     sources: str | Sequence[str] = (),
-    model: Any = "forest",
+    model: Any = None,
     cv: Any = None,
     hold_out: str | None = None,
     test: pd.DataFrame | None = None,
@@ -182,24 +181,29 @@ def evaluate(
         A feature table. Only its ``source.channel.feature`` columns reach the model.
     label
         The column to predict. Default: the one that the table was made for. ``updrs3``, any other
-        numbers with more than six values, and any label of a regressor are a numeric score.
+        numbers with more than six values, and any label of a regressor are a numeric score. A UPDRS
+        score or a Hoehn and Yahr grade is predicted among the patients alone.
     sources
         Use only these sensors. Default: all.
     model
         Any scikit-learn estimator or pipeline, or one of the paper's: ``forest``, ``logistic``,
         ``naive_bayes``, ``tree``, ``knn``, ``adaboost``, ``xgboost`` or ``svm``. For a numeric
         score: ``forest``, ``ridge``, ``tree`` or ``knn``. For either, ``recommended`` chooses among
-        linear models of a few sets of the features, inside each training fold.
+        linear models of a few sets of the features, inside each training fold. Default: ``forest``,
+        or with `adjust`, ``logistic`` or ``ridge``. A named model ignores the order of the table's
+        rows and columns. An estimator gets them as they are.
     cv
         A number of stratified folds of people, which are dealt ten times, or any splitter. A
         splitter gets the people as ``groups``, and is refused if it puts one on both sides.
     hold_out
-        In place of `cv`, a column such as ``site``. Each value is tested by a model of the others.
+        In place of `cv`, a column such as ``site``. Each value is tested by a model of the others,
+        and scored on its own.
     test
         In place of `cv`, a second table, which one model of the whole first table predicts. A
-        person or a recording that is in both is refused.
+        person or a recording that is in both is refused, and so is a table that was made otherwise.
     adjust
         Columns such as ``age`` and ``sex``, to regress out of the features in each training fold.
+        The model must be linear, since any other can read them back out.
     protocol
         ``"headline"``: the untuned model in 10 x 5 stratified folds. ``"paper"``: ten stratified
         80:20 splits, with a 10-fold grid search inside each.
@@ -213,7 +217,8 @@ def evaluate(
     grid
         The settings to search, in place of the paper's grid.
     seed
-        Fixes the splits and the model, unless they have a ``random_state`` of their own.
+        Fixes the splits and the model, unless they have a ``random_state`` of their own. Each
+        repeat of the folds gives the model another seed.
     n_jobs
         The cores for slow work. Default: all.
     fresh
@@ -242,7 +247,10 @@ def evaluate(
         test = labelled(checked_table(test), label, adjust, "the test table")[0]
         table, hold_out = external.stack(table, test, sources), external.PART
     design: dict[str, Any] = {"adjust": adjust, "hold_out": hold_out, "numeric": _regresses(model)}
+    design["as_given"] = not isinstance(model, str | None)
     problem = make_problem(table, label, sources, **design)
+    if model is None:
+        model = "forest" if not adjust else "ridge" if problem.is_score else "logistic"
     if k_best is not None and not 0 < k_best <= problem.n_features:
         raise VgpdError(f"k_best must be from 1 to {problem.n_features}, not {k_best}")
     if problem.is_score and protocol == "paper":
@@ -250,27 +258,56 @@ def evaluate(
     name = model if isinstance(model, str) else type(model).__name__
     if scaling is None:
         scaling = "standard" if protocol == "headline" and name in _NEED_SCALING else "none"
-    pipeline = make_pipeline(model, scaling=scaling, k_best=k_best, seed=seed, problem=problem)
+    pipeline = make_pipeline(model, scaling=scaling, k_best=k_best, problem=problem)
 
     if hold_out:
         cv = external.site_splits(problem, hold_out)
     if protocol == "headline" or cv is not None:
-        cv = make_splitter(cv, problem.y, problem.people, seed)
-        splits = split_people(cv, problem.X, problem.y, problem.people)
+        splitter = cv = make_splitter(cv, problem, seed)
     else:
-        splits = holdouts_by_person(problem.y, problem.people, seed=seed)
+        ordered = problem.take(problem.in_order())
+        splitter = holdouts(ordered.y, ordered.people, seed=seed)
+    splits = split_people(splitter, problem)
+    pipelines = seeded(pipeline, splits, problem.people, seed)
     if not problem.is_score:
         _check_classes(problem, splits, hold_out)
+    if adjust and not _is_linear(problem, pipelines[0]):
+        raise VgpdError(
+            f"adjusting takes out only a straight line, and {name} can read {adjust[0]} back from "
+            "what is left. Use a linear model, such as logistic or ridge"
+        )
+    searches: list[dict[str, Any]] = []
     if protocol == "headline":
-        predictions = predict_splits(problem, pipeline, splits, n_jobs=n_jobs or -1)
-        pipelines = [pipeline] * len(splits)
-        return Result(predictions, problem, splits, pipelines, seed, [], cv, table, design)
-
-    how: dict[str, Any] = {"profile": profile, "seed": seed, "fresh": fresh, "n_jobs": n_jobs}
-    predictions, tuned, searches = tuning.search_and_test(
-        problem, pipeline, splits, name, grid, **how
+        predictions = predict_splits(problem, pipelines, splits, n_jobs=n_jobs or -1)
+    else:
+        how: dict[str, Any] = {"profile": profile, "seed": seed, "fresh": fresh, "n_jobs": n_jobs}
+        predictions, pipelines, searches = tuning.search_and_test(
+            problem, pipelines, splits, name, grid, **how
+        )
+    return Result(
+        predictions, problem, splits, name, pipeline, pipelines, seed, searches, cv, table, design
     )
-    return Result(predictions, problem, splits, tuned, seed, searches, cv, table, design)
+
+
+def _is_linear(problem: Problem, pipeline: Pipeline) -> bool:
+    """Whether the fitted model answers halfway between two rows with the mean of its answers."""
+    with tuning.quiet_solvers():
+        fitted = fit(problem, pipeline, np.arange(len(problem.y)))
+
+    def answers(X: np.ndarray) -> np.ndarray:
+        rows = inputs(problem, fitted, X)
+        if hasattr(fitted, "decision_function"):
+            return fitted.decision_function(rows)
+        if hasattr(fitted, "predict_proba"):
+            logs = np.log(fitted.predict_proba(rows) + 1e-300)
+            return logs - logs.mean(axis=1, keepdims=True)
+        return fitted.predict(rows)
+
+    ends = answers(problem.X)
+    if ends.dtype.kind != "f":
+        return False
+    halfway = answers((problem.X[1:] + problem.X[:-1]) / 2)
+    return np.allclose(halfway, (ends[1:] + ends[:-1]) / 2, 0, 1e-4 * ends.std() + 1e-9)
 
 
 def _names(names: str | Sequence[str] | None) -> list[str]:

@@ -1,7 +1,7 @@
 """Splits that move whole people. A person is in training or in test, never in both."""
 
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from copy import deepcopy
 from typing import Any
@@ -10,6 +10,7 @@ import numpy as np
 from sklearn.model_selection import RepeatedStratifiedKFold, StratifiedShuffleSplit
 
 from vgpd.errors import MissingError, VgpdError
+from vgpd.evaluation.problem import Problem
 from vgpd.evaluation.shuffling import shuffle_people as shuffle_people
 
 #: The row numbers to train on, and those to test on.
@@ -44,10 +45,11 @@ class ByPerson:
         return sum(1 for _ in self.split(X, y, groups))
 
 
-def make_splitter(cv: Any, y: np.ndarray, people: np.ndarray, seed: int) -> Any:
+def make_splitter(cv: Any, problem: Problem, seed: int) -> Any:
     """What `evaluate`'s `cv` stands for: a seeded splitter, or a list of splits."""
     if cv is None:
-        return _repeated_folds(y, people, 5, 10, seed)
+        rows = problem.in_order()
+        return _repeated_folds(problem.y[rows], problem.people[rows], 5, 10, seed)
     if isinstance(cv, int | np.integer):
         if cv < 2:
             raise VgpdError(f"cv must be at least 2 folds, not {cv}")
@@ -62,10 +64,19 @@ def make_splitter(cv: Any, y: np.ndarray, people: np.ndarray, seed: int) -> Any:
     return cv
 
 
-def split_people(cv: Any, X: np.ndarray, y: np.ndarray, people: np.ndarray) -> list[Split]:
+def split_people(cv: Any, problem: Problem) -> list[Split]:
     """The splits of `make_splitter`'s outcome. One that divides a person is refused."""
-    splits = cv if isinstance(cv, list) else _deal(cv, X, y, people)
+    people = problem.people
+    if isinstance(cv, ByPerson):  # It goes by a person's first row, whichever the table has first.
+        rows = problem.in_order()
+        dealt = _deal(cv, None, problem.y[rows], people[rows])
+        splits = [(np.sort(rows[train]), np.sort(rows[test])) for train, test in dealt]
+    else:
+        splits = cv if isinstance(cv, list) else _deal(cv, problem.X, problem.y, people)
+    splits = [(train, test) for train, test in splits if len(test)]
     for train, test in splits:
+        if not len(train):
+            raise VgpdError("cv gives a split with nobody to train on. Use fewer folds")
         if len(divided := np.intersect1d(people[train], people[test])):
             raise VgpdError(
                 f"cv puts {divided[0]} in both training and test, which would leak. Use a number "
@@ -74,6 +85,18 @@ def split_people(cv: Any, X: np.ndarray, y: np.ndarray, people: np.ndarray) -> l
     if not splits:
         raise VgpdError("cv gives no splits")
     return splits
+
+
+def repeats_of(splits: Sequence[Split], people: np.ndarray) -> list[int]:
+    """Each split's repeat, counted from 0. A new one begins when someone is tested again."""
+    repeats, repeat = [], 0
+    tested: set[str] = set()
+    for _, test in splits:
+        if not tested.isdisjoint(people[test]):
+            repeat, tested = repeat + 1, set()
+        tested.update(people[test])
+        repeats.append(repeat)
+    return repeats
 
 
 def at_most_repeats(cv: Any, repeats: int) -> Any:
@@ -103,7 +126,14 @@ def holdouts_by_person(
     y: np.ndarray, people: np.ndarray, *, repeats: int = 10, seed: int = 0, test_share: float = 0.2
 ) -> list[Split]:
     """The paper's splits: stratified 80:20, drawn afresh for each repeat."""
-    person, strata = strata_of(y, people)
+    return list(holdouts(y, people, repeats, seed, test_share).split(None, y, people))
+
+
+def holdouts(
+    y: np.ndarray, people: np.ndarray, repeats: int = 10, seed: int = 0, test_share: float = 0.2
+) -> ByPerson:
+    """The splitter behind `holdouts_by_person`."""
+    strata = strata_of(y, people)[1]
     classes, sizes = np.unique(strata, return_counts=True)
     if sizes.min() < 3:
         raise MissingError(
@@ -111,8 +141,7 @@ def holdouts_by_person(
             f"{str(classes[sizes.argmin()])!r} has {sizes.min()}"
         )
     tested = max(len(classes), int(np.ceil(test_share * len(strata))))
-    splitter = StratifiedShuffleSplit(repeats, test_size=tested, random_state=seed)
-    return _rows(person, splitter.split(strata, strata))
+    return ByPerson(StratifiedShuffleSplit(repeats, test_size=tested, random_state=seed))
 
 
 def inner_folds(
@@ -173,8 +202,3 @@ def strata_of(y: np.ndarray, people: np.ndarray) -> tuple[np.ndarray, np.ndarray
         return person, y[first]
     by_rarity = np.lexsort((holders[codes], person))
     return person, y[by_rarity[np.searchsorted(person[by_rarity], np.arange(len(first)))]]
-
-
-def _rows(person: np.ndarray, splits: Iterable[Split]) -> list[Split]:
-    tested = [np.isin(person, test) for _, test in splits]
-    return [(np.flatnonzero(~mask), np.flatnonzero(mask)) for mask in tested]

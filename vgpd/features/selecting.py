@@ -70,8 +70,8 @@ def _pooled(rows: pd.DataFrame, tasks: Iterable[str]) -> pd.DataFrame:
     return rows.assign(task="all") if set(tasks) == {"all"} else rows
 
 
-def _earliest(visits: pd.Series) -> str:
-    """The lowest visit if they are numbered alike or dated by year, or else the first listed."""
+def visit_numbers(visits: pd.Series) -> pd.Series | None:
+    """A number for each visit if they are numbered alike or dated by year, or else None."""
     numbers = pd.to_numeric(visits, errors="coerce")
     if numbers.isna().any():
         parts = visits.str.replace(r"^(\d{4})-(\d\d)-", r"\1\2", regex=True).str.extract(
@@ -79,7 +79,13 @@ def _earliest(visits: pd.Series) -> str:
         )
         if len(parts[[0, 2]].drop_duplicates()) == 1:
             numbers = pd.to_numeric(parts[1])
-    return visits.iloc[0] if numbers.isna().any() else visits.iloc[numbers.argmin()]
+    return None if numbers.isna().any() else numbers
+
+
+def _earliest(visits: pd.Series) -> str:
+    """The visit with the lowest number, or else the first listed."""
+    numbers = visit_numbers(visits)
+    return visits.iloc[0 if numbers is None else numbers.argmin()]
 
 
 def recordings_behind(cohort: Cohort, table: pd.DataFrame) -> pd.DataFrame:

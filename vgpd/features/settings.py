@@ -30,7 +30,7 @@ class FeatureSettings:
     label: str = ""
     thresholds: Thresholds = THRESHOLDS
     frame_s: float = FRAME_S
-    window_s: float = 0.0
+    window_s: float | None = None
     padding: str = "none"
     resample_hz: float = 0.0
     incomplete: str = "refuse"
@@ -41,6 +41,7 @@ class FeatureSettings:
     summaries: tuple[str, ...] = ()
     signals: tuple[str, ...] = ()
     lowpass_hz: float = 0.0
+    amount: str | dict[str, list[int]] = ""
 
     def summarises(self, summary: str) -> bool:
         """Whether a visit gets this summary. Unless told, windows get the mean and cycles all."""
@@ -75,6 +76,8 @@ def refuse_conflicts(settings: FeatureSettings) -> None:
         raise VgpdError("summaries are of a visit's windows, and --per window keeps them apart")
     if whole and (settings.per == "window" or settings.summarises("sd")):
         raise VgpdError("a row for each window, or an SD over windows, needs --window SECONDS")
+    if settings.per == "window" and settings.amount not in ("", "all"):
+        raise VgpdError("an amount is of what a visit's mean takes in, and --per window takes none")
     if settings.segments == "cycles" and settings.padding != "none":
         raise VgpdError("padding is for whole recordings, and cannot be used with cycles")
 
@@ -89,6 +92,8 @@ def _checked(name: str, value: Any) -> Any:
         if asked - set(SUMMARIES) or asked == {"asymmetry"}:
             raise VgpdError(f"summaries must be mean, sd or both, and may add asymmetry: {value!r}")
         return tuple(summary for summary in SUMMARIES if summary in asked)
+    if name == "amount":
+        return _checked_amount(value)
     if name == "families":
         return checked_families(value)
     if name == "thresholds":
@@ -104,6 +109,16 @@ def _checked(name: str, value: Any) -> Any:
     if name in _CHOICES and value not in _CHOICES[name]:
         raise VgpdError(f"{name} must be one of {', '.join(_CHOICES[name])}, not {value!r}")
     return str(value)
+
+
+def _checked_amount(value: Any) -> str | dict[str, list[int]]:
+    """A word, or what a table's own settings say that ``equal`` came to."""
+    if isinstance(value, str) and value in ("", "equal", "all"):
+        return value
+    try:
+        return {source: [int(takes), int(segments)] for source, (takes, segments) in value.items()}
+    except (AttributeError, TypeError, ValueError):
+        raise VgpdError(f"amount must be equal or all, not {value!r}") from None
 
 
 def _names(value: Any) -> tuple[str, ...]:

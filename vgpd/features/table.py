@@ -1,18 +1,26 @@
 """The feature table: a row for each person and visit, and a column for each feature."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 
 from vgpd.cohorts.cohort import Cohort
-from vgpd.cohorts.labels import Thresholds, label_visits
+from vgpd.cohorts.labels import Thresholds, label_visits, tertiles
 from vgpd.errors import VgpdError
-from vgpd.features.columns import CohortName, with_columns
+from vgpd.features.columns import with_columns
 from vgpd.features.selecting import KEYS, select_recordings
-from vgpd.features.settings import METHOD_VERSION, FeatureSettings, resolve_settings
-from vgpd.tools.feature_sets.assembling import feature_rows, how_made, measure_rows
+from vgpd.features.settings import (
+    METHOD_VERSION,
+    FeatureSettings,
+    refuse_conflicts,
+    resolve_settings,
+)
+from vgpd.tools.feature_sets import amounts
+from vgpd.tools.feature_sets.assembling import feature_rows, how_made, measure_rows, seen_in
+from vgpd.tools.intake.likeness import packed
 
 _FEATURE = re.compile(r"[^.\s]+\.[^.\s]+\.[^.\s]+")
 
@@ -31,6 +39,13 @@ def sources_of(table: pd.DataFrame) -> list[str]:
 def only(table: pd.DataFrame, features: Sequence[str]) -> pd.DataFrame:
     """The table with no other features than these."""
     return table.drop(columns=[name for name in feature_columns(table) if name not in features])
+
+
+def in_order(table: pd.DataFrame) -> pd.DataFrame:
+    """The table with its rows by ID and its features by name, as a named model gets them."""
+    features = feature_columns(table)
+    rows = table.sort_values(list(table.filter([*KEYS, "window"])), ignore_index=True)
+    return rows[[*table.columns.drop(features), *sorted(features)]]
 
 
 def feature_table(
@@ -53,6 +68,7 @@ def feature_table(
     summaries: str | Sequence[str] | None = None,
     signals: str | Sequence[str] | None = None,
     lowpass_hz: float | None = None,
+    amount: str | Mapping[str, Sequence[int]] | None = None,
     covariates: str | Sequence[str] = (),
     n_jobs: int | None = None,
     scheduler: str | None = None,
@@ -63,6 +79,8 @@ def feature_table(
     """The graph features of every channel, for each person and visit.
 
     A setting left at None takes the value that the cohort declares, or else the default below.
+    Recordings that would give a false score are refused: copies under two people or visits, and
+    those of one source that differ in rate, unit or mounting.
 
     Parameters
     ----------
@@ -82,8 +100,9 @@ def feature_table(
     frame_s
         The length of a frame of speech, in seconds. Default: 0.02.
     window_s
-        Cut each recording into windows this long, and average their features. Default: 0, which
-        keeps it whole.
+        Cut each recording into windows this long, and average their features. 0 keeps it whole, as
+        the paper does, though its length can then give its class away. Default: whole if a source's
+        recordings are equally long, and otherwise as many windows of each as the shortest holds.
     padding
         ``"none"`` (the default); ``"global"`` pads speech to the longest recording; ``"stage"``
         pads it to the longest of its class, as the paper does, **which leaks the label**.
@@ -116,9 +135,13 @@ def feature_table(
         magnitudes, or an insole's ``total``, ``heel`` and ``forefoot``.
     lowpass_hz
         First take from sensors all that is faster than this. Default: 0, which takes nothing.
+    amount
+        ``"equal"`` takes of everyone as many recordings, and as many windows or cycles of each, as
+        everyone has. ``"all"`` takes all that there are. So does the default, but it refuses a
+        cohort in which one class has far more.
     covariates
-        Columns of the cohort's tables, such as ``age`` or ``site``, to write into the table, so
-        that ``adjust`` and ``hold_out`` of `vgpd.evaluate` find them in its file too.
+        Columns of the cohort's tables, such as ``age`` or ``site``, to write into the table,
+        for ``adjust``, ``hold_out`` or another ``label`` in `vgpd.evaluate`. It holds no others.
     n_jobs
         The number of local cores, or -1 for all.
     scheduler
@@ -146,19 +169,31 @@ def feature_table(
     asked |= {"thresholds": thresholds, "padding": padding, "incomplete": incomplete}
     asked |= {"frame_s": frame_s, "window_s": window_s, "resample_hz": resample_hz}
     asked |= {"per": per, "annotation": annotation, "segments": segments, "summaries": summaries}
-    asked |= {"families": families, "signals": signals, "lowpass_hz": lowpass_hz}
+    asked |= {"families": families, "signals": signals, "lowpass_hz": lowpass_hz, "amount": amount}
     settings = resolve_settings(cohort.declared, asked)
     if settings.segments == "cycles" and window_s:
         raise VgpdError("cycles take the place of windows, so leave out --window")
     if settings.annotation and label not in (None, settings.annotation):
         raise VgpdError(f"the annotation {settings.annotation} is the label, so leave out --label")
+    refuse_conflicts(settings)
     covariates = _known_columns(cohort, covariates)
     rows = select_recordings(cohort, settings)
-    padded_s = _padded_lengths(cohort, rows, _labels(cohort, settings, rows), settings.padding)
+    labels = _labels(cohort, settings, rows)
+    is_whole = settings.segments == "windows" and settings.window_s == 0
+    if settings.padding != "none" and not settings.window_s:  # It evens the lengths in its own way.
+        settings, is_whole = replace(settings, window_s=0.0), True
+    if settings.segments == "windows" and settings.window_s is None:
+        settings = amounts.with_common_window(cohort, rows, settings)
+    padded_s = _padded_lengths(cohort, rows, labels, settings.padding)
     work = {"n_jobs": n_jobs, "scheduler": scheduler, "fresh": fresh}
     limits = {"max_samples": max_samples, "max_edges": max_edges}
     measured = measure_rows(cohort, rows, settings, padded_s, **work, **limits)
-    about = how_made(rows, measured, settings)
+    if settings.amount == "equal":
+        settings = replace(settings, amount=amounts.least_amount(rows, measured))
+    if isinstance(settings.amount, dict):
+        measured = amounts.limited(rows, measured, settings)
+    if settings.amount != "all" and settings.per == "visit" and len(labels.columns):
+        amounts.refuse_uneven(rows, measured, labels.iloc[:, 0])
     features = feature_rows(cohort, rows, measured, settings)
 
     table = features.copy().reset_index()
@@ -166,19 +201,28 @@ def feature_table(
     for name, values in labels.items():
         table.insert(features.index.nlevels, name, values.set_axis(table.index))
     label = settings.annotation or next(iter(labels), None)
-    if label not in ("stage", "severity") or "updrs3" not in cohort.visits():
-        del about["settings"]["thresholds"]
-    table.attrs = {"cohort": CohortName.of(cohort), "simulated": cohort.simulated, "label": label}
-    table.attrs |= about | {"method_version": METHOD_VERSION}
-    return with_columns(table, covariates)
+    table.attrs = {"cohort": cohort.name, "simulated": cohort.simulated, "label": label}
+    table.attrs |= how_made(rows, measured, settings) | {"method_version": METHOD_VERSION}
+    table = with_columns(table, covariates, cohort)
+    if table.filter(["stage", "severity", "updrs3"]).empty or "updrs3" not in cohort.visits():
+        del table.attrs["settings"]["thresholds"]
+    elif settings.thresholds == "tertiles":
+        visits = with_columns(table[KEYS].drop_duplicates(), ["updrs3"], cohort)
+        table.attrs["tertiles"] = tertiles(visits["updrs3"])
+    if is_whole:
+        table.attrs["whole"] = True
+    table.attrs["fingerprints"] = packed(features, seen_in(rows, measured))
+    return table
 
 
 def _known_columns(cohort: Cohort, names: str | Sequence[str]) -> list[str]:
     names = [name.strip() for name in (names.split(",") if isinstance(names, str) else names)]
+    present = cohort.visits().columns.drop(KEYS)
     for name in names:
-        if name not in CohortName.of(cohort).visits or _FEATURE.fullmatch(name):
-            present = ", ".join(cohort.visits().columns.drop(KEYS))
-            raise VgpdError(f"cohort {cohort.name} has no covariate {name!r}. It has: {present}")
+        if name not in present or _FEATURE.fullmatch(name):
+            raise VgpdError(
+                f"cohort {cohort.name} has no covariate {name!r}. It has: {', '.join(present)}"
+            )
     return names
 
 

@@ -30,7 +30,7 @@ def score_baselines(result: Result, tables: Mapping[str, pd.DataFrame]) -> dict[
 
     if not tables:
         return {"each": {}, "together": None, "added": None}
-    baselines = {name: result.with_features(table) for name, table in tables.items()}
+    baselines = {name: result.with_features(joined(table)) for name, table in tables.items()}
     raw = _associations([baseline.problem for baseline in baselines.values()], result.seed)
     metric = result.problem.metric
     each = {}
@@ -55,9 +55,11 @@ def score_baselines(result: Result, tables: Mapping[str, pd.DataFrame]) -> dict[
 
 
 def joined(first: pd.DataFrame, *others: pd.DataFrame) -> pd.DataFrame:
-    """One table with the features of several that have the same rows."""
+    """One table with the features of several that have the same rows, in the order of names."""
     parts = [first, *(other[feature_columns(other)] for other in others)]
     table = pd.concat([part.reset_index(drop=True) for part in parts], axis=1)
+    features = feature_columns(table)
+    table = table[[*table.columns.drop(features), *sorted(features)]]
     table.attrs = dict(first.attrs)
     return table
 
@@ -74,6 +76,7 @@ def _associations(problems: Sequence[Problem], seed: int) -> np.ndarray:
     squared Kruskal-Wallis statistics, which answers to one strong column or to many weak ones. For
     a numeric score, Spearman's rho squared takes their place.
     """
+    problems = [problem.take(problems[0].in_order()) for problem in problems]
     first = problems[0]
     columns = [
         Adjust(len(p.covariates)).fit_transform(p.X) if p.covariates else p.X for p in problems

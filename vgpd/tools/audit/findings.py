@@ -5,12 +5,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from vgpd.cohorts.copies import exact_copies
 from vgpd.evaluation.metrics import NAMES
 from vgpd.evaluation.permutation import PermutationTest
 from vgpd.evaluation.result import Result
-from vgpd.features.table import sources_of
-from vgpd.tools.statistics.external import UNMISTAKABLE
 
 #: The disease changes these too, so a link with the label is a rival explanation and no fault.
 BODILY = ("recording length", "signal amplitude", "signal offset", "walking speed")
@@ -40,7 +37,7 @@ def findings(
     """Everything that the audit has to say, the gravest first. A table's `duplicates` are None."""
     every = [
         *confounds(baselines),
-        *(_of_table(result, baselines) if duplicates is None else _duplicates(duplicates)),
+        *(_of_table(baselines) if duplicates is None else _duplicates(duplicates)),
         *_added(baselines, NAMES[test.metric]),
         _chance(test),
         _size(result, test),
@@ -69,16 +66,8 @@ def confounds(baselines: dict[str, Any]) -> Iterator[Finding]:
         yield Finding("ok", "confounds", f"No clear link: {'; '.join(clear)}.")
 
 
-def _of_table(result: Result, baselines: dict[str, Any]) -> Iterator[Finding]:
-    """Without the recordings, a copy shows only as a row that two people share."""
-    people, copies = result.problem.people, []
-    for source in sources_of(result.table):
-        columns = [name.startswith(f"{source}.") for name in result.problem.features]
-        rows = exact_copies(result.problem.X[:, columns]) if sum(columns) >= UNMISTAKABLE else ()
-        copies += [(source, names) for same in rows if len(names := np.unique(people[same])) > 1]
-    for source, names in copies:
-        text = f"{' and '.join(names)} have the very same {source} features. Exclude the copy."
-        yield Finding("alarm", "duplicates", text)
+def _of_table(baselines: dict[str, Any]) -> Iterator[Finding]:
+    """What an audit of a table leaves open. One with an exact copy has already been refused."""
     text = "A table cannot show a cut copy, or a signal's length, amplitude, rate or noise"
     lacking = "" if baselines["each"] else ", and this one has no age, sex, site or speed"
     yield Finding("caution", "not checked", f"{text}{lacking}. Audit its cohort too.")
@@ -98,11 +87,9 @@ def _duplicates(duplicates: list[dict[str, Any]]) -> Iterator[Finding]:
         group["people"].update(pair["people"])
         group["pairs"].append(pair)
     for group in groups:
-        how = "the same" if min(p["similarity"] for p in group["pairs"]) == 1 else "nearly the same"
+        files = ", ".join(sorted(group["files"]))
         whose = "one person" if len(group["people"]) == 1 else f"{len(group['people'])} people"
-        text = (
-            f"{', '.join(sorted(group['files']))}: {how} {group['task']} recording, under {whose}."
-        )
+        text = f"{files}: the same {group['task']} recording, under {whose}."
         if all(pair["handled"] for pair in group["pairs"]):
             yield Finding("caution", "duplicates", f"{text} Already excluded.")
         else:

@@ -17,6 +17,7 @@ from vgpd.cohorts.cohort import STAGES
 from vgpd.evaluation.permutation import PermutationTest
 from vgpd.evaluation.pipeline import describe
 from vgpd.evaluation.result import Result
+from vgpd.evaluation.scores import widening
 from vgpd.features.network import FEATURES
 from vgpd.features.settings import resolve_settings
 from vgpd.figures.style import class_names, words
@@ -157,6 +158,8 @@ def _model(result: Result) -> str:
     sentences = [f"The model was {_call(describe(model))}, with other settings at their defaults."]
     if type(model).__name__.startswith("RandomForest"):
         sentences += [f"That is a random forest of {model.n_estimators} trees."]
+    if not result.searches and describe(result.pipelines[0]) != describe(result.pipelines[-1]):
+        sentences += ["Each later repeat had another seed."]
     if covariates := result.design.get("adjust"):
         before = before[1:]
         sentences += [f"Features were adjusted for {_listed(covariates)} in each training set."]
@@ -187,7 +190,10 @@ def _validation(result: Result) -> str:
 def _design(result: Result) -> str:
     people, splits = result.problem.people, result.splits
     if site := result.design.get("hold_out"):
-        return f"holding out each {site} in turn ({len(splits)} in all)"
+        return (
+            f"holding out each {site} in turn ({len(splits)} in all), with scores taken within "
+            f"each {site} and then averaged"
+        )
     tests = pd.Series(np.concatenate([np.unique(people[test]) for _, test in splits]))
     times_tested = tests.value_counts()
     repeats = times_tested.iloc[0]
@@ -210,9 +216,9 @@ def _measures(result: Result, test: PermutationTest | None) -> str:
         f"The main measure was {_SCORES[result.problem.metric]}, with each person counted once. "
         "The 95% intervals start from a bootstrap over people"
     )
-    if result.widening > 1:
+    if (factor := widening(result.predictions)) > 1:
         sentence += (
-            f", whose variance was multiplied by {result.widening:g} for the overlap of training "
+            f", whose variance was multiplied by {factor:.3g} for the overlap of training "
             "sets (Nadeau and Bengio, 2003)"
         )
     if test is not None:

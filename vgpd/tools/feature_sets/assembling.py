@@ -17,7 +17,8 @@ from vgpd.tools.feature_sets.families import AMPLITUDE, NO_PAIRS, PAIRED
 from vgpd.tools.feature_sets.measuring import Job, Measured, measure, refuse_failures
 from vgpd.tools.feature_sets.signals import refuse_absent
 from vgpd.tools.feature_sets.window_rows import by_window, without_annotation
-from vgpd.tools.intake.consistency import Tally
+from vgpd.tools.intake import consistency
+from vgpd.tools.intake.consistency import Seen
 
 
 def measure_rows(
@@ -27,7 +28,10 @@ def measure_rows(
     padded_s: list[float],
     **work: Any,
 ) -> list[Measured]:
-    """Measure these recordings. Those that cannot be used are refused, or left out by name."""
+    """Measure these recordings. Those that cannot be used are refused, or left out by name.
+
+    So are recordings that were not made alike, and copies, since either gives a false score.
+    """
     if settings.annotation:
         cohort = without_annotation(cohort, settings.annotation)
     mirrors = _mirrors(cohort, rows) if PAIRED in settings.families else [None] * len(rows)
@@ -42,7 +46,17 @@ def measure_rows(
     for error in errors:
         warnings.warn(f"left out {error}", VgpdWarning, stacklevel=3)
     refuse_absent(settings.signals, [channel for one in measured for channel in one.features])
+    seen = seen_in(rows, measured)
+    needs_units = settings.segments == "cycles" or AMPLITUDE in settings.families
+    faults = list(consistency.differences(seen, settings.resample_hz, needs_units=needs_units))
+    consistency.refuse(faults + [message for _, message in consistency.copied(seen)])
     return measured
+
+
+def seen_in(rows: pd.DataFrame, measured: Sequence[Measured]) -> Seen:
+    """Each recording that could be measured, with its traits."""
+    pairs = zip(rows.to_dict("records"), measured, strict=True)
+    return [(row, one.traits) for row, one in pairs if not one.error]
 
 
 def feature_rows(
@@ -63,16 +77,22 @@ def how_made(
     """The rates, and only the settings that shaped the table, so that others leave it valid."""
     values = settings.as_json()
     unused = {name for name, default in UNSTATED.items() if values[name] == default}
-    is_papers = unused >= UNSTATED.keys() - {"families"} and AMPLITUDE not in settings.families
+    is_papers = (
+        unused >= UNSTATED.keys() - {"families", "amount"} and AMPLITUDE not in settings.families
+    )
     if settings.segments == "cycles":
         unused.add("window_s")
-    if not any(one.is_audio for one in measured):
+    seen = seen_in(rows, measured)
+    if not any(traits.is_audio for _, traits in seen):
         unused |= {"frame_s", "padding"}
-    return {
+    about = {
         "tasks": dict(zip(rows["source"], rows["task"], strict=True)),
-        "sampling_rates_hz": _common_rates(rows, measured, settings),
+        "sampling_rates_hz": consistency.rates_of(seen, settings.resample_hz),
         "settings": {name: value for name, value in values.items() if name not in unused},
-    } | ({} if is_papers else _what_was_read(rows, measured))
+    }
+    if mounting := consistency.mounting_of(seen):
+        about["mounting"] = mounting
+    return about if is_papers else about | _what_was_read(rows, measured)
 
 
 def _mirrors(cohort: Cohort, rows: pd.DataFrame) -> list[Callable[[], Recording] | None]:
@@ -154,30 +174,14 @@ def _pooled_sides(features: pd.DataFrame, *, needed: bool) -> pd.DataFrame:
     return pd.concat([features.drop(columns=lefts + rights), *pooled], axis=1)
 
 
-def _common_rates(
-    rows: pd.DataFrame, measured: Sequence[Measured], settings: FeatureSettings
-) -> dict[str, float]:
-    """Each sensor's rate. A graph's size follows the rate, so mixed rates would be a confound."""
-    # Cycles are stretched to one length, but a slower sensor still gives them smoother curves.
-    tally = Tally(settings.resample_hz)
-    for source, path, one in zip(rows["source"], rows["path"], measured, strict=True):
-        if not one.error:
-            tally.add(source, path, one)
-    for mixed in tally.mixed_units():
-        if settings.segments == "cycles" or AMPLITUDE in settings.families:
-            raise VgpdError(f"{mixed}, which changes its shape and amplitude. Convert them to one")
-        warnings.warn(f"{mixed}, which cannot change its graph", VgpdWarning, stacklevel=4)
-    return tally.common_rates()
-
-
 def _what_was_read(rows: pd.DataFrame, measured: Sequence[Measured]) -> dict[str, Any]:
     """The recorded ``channels``, their ``units``, and the ``cycles``' count and seconds."""
     pairs = list(zip(rows["source"], measured, strict=True))
-    channels = {source: one.channels for source, one in pairs if one.channels}
+    channels = {source: one.traits.channels for source, one in pairs if not one.error}
     cycles: dict[str, dict[str, dict[str, float]]] = {}
     for source, one in pairs:
         for status, sizes in one.cycles.items():
             total = cycles.setdefault(source, {}).setdefault(status, dict.fromkeys(sizes, 0))
             total |= {name: round(total[name] + size, 1) for name, size in sizes.items()}
-    units = {f"{s}.{c}": u for s, one in pairs for c, u in one.units.items()}
+    units = consistency.units_of(seen_in(rows, measured))
     return {"channels": channels, "units": units} | ({"cycles": cycles} if cycles else {})

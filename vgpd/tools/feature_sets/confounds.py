@@ -41,8 +41,9 @@ def confound_tables(cohort: Cohort | None, table: pd.DataFrame) -> dict[str, pd.
     only those of the table's own columns.
     """
     label = table.attrs["label"]
-    known = with_columns(table, chain(*_FROM_TABLES.values()), cohort)
+    known = table
     if cohort is not None:
+        known = with_columns(table, chain(*_FROM_TABLES.values()), cohort)
         # What is said of these very recordings comes before what is said of the visit.
         said = recordings_behind(cohort, table).groupby(KEYS).first()
         said = said.reindex(pd.MultiIndex.from_frame(table[KEYS])).set_axis(table.index)

@@ -20,6 +20,7 @@ from vgpd.preprocessing import at_rate, prepare
 from vgpd.tools.feature_sets.cycles import cut_cycles
 from vgpd.tools.feature_sets.families import PAIRED
 from vgpd.tools.feature_sets.signals import with_signals
+from vgpd.tools.intake.traits import Traits, traits_of
 
 # Starting processes takes seconds. Below this many recordings, threads share each signal instead.
 _WORTH_PROCESSES = 12
@@ -44,18 +45,15 @@ class Job:
 class Measured:
     """Each channel's features; or the reason why there are none.
 
-    `channels` are those that were read, `spans_s` the start and end of each window or steady cycle,
-    and `cycles` the number of cycles of each status and their seconds.
+    `spans_s` has the start and end of each window or steady cycle, and `cycles` the number of
+    cycles of each status and their seconds.
     """
 
     features: Features = field(default_factory=dict)
-    sampling_rate_hz: float | None = None
-    is_audio: bool = False
-    units: dict[str, str] = field(default_factory=dict)
+    traits: Traits = field(default_factory=Traits)
     warnings: list[str] = field(default_factory=list)
     error: str | None = None
     description: str = ""
-    channels: list[str] = field(default_factory=list)
     spans_s: np.ndarray = field(default_factory=lambda: np.empty((0, 2)))
     cycles: dict[str, dict[str, float]] = field(default_factory=dict)
 
@@ -107,20 +105,21 @@ def _attempt(
             recording = job.load()
         except VgpdError as error:
             return Measured(error=str(error))
-        measured = Measured({}, recording.sampling_rate_hz, recording.is_audio, recording.units)
-        measured.description = recording.description
-        measured.channels = list(recording.samples)
+        measured = Measured(description=recording.description)
         try:
             channels = segments_of(recording, settings, job.pad_to_s, measured)
             mirrored = _mirrored(job, settings)
-            each = settings.per == "window" or settings.summarises("sd")
+            measured.traits = traits_of(recording, channels)
+            # Under an amount, it is the cohort that says how many segments a summary takes in.
+            apart = settings.per == "window" or settings.amount not in ("", "all")
+            each = apart or settings.summarises("sd")
             for family in settings.families:
                 given = family, channels, mirrored if family == PAIRED else {}
                 features = _cached(*given, each, folder / "features", fresh, kernel)
                 for channel, values in features.items():
                     measured.features.setdefault(channel, {}).update(values)
-            if settings.per == "visit":
-                measured.features = {c: _summary(v, settings) for c, v in measured.features.items()}
+            summaries = {c: summarised(v, settings) for c, v in measured.features.items()}
+            measured.features = measured.features if apart else summaries
         except VgpdError as error:
             return Measured(error=f"{job.name}: {error}")
     measured.warnings = [str(w.message) for w in caught if w.category is VgpdWarning]
@@ -161,7 +160,7 @@ def _mirrored(job: Job, settings: FeatureSettings) -> Windows:
         return {}  # The mirror has a job of its own, which says what is wrong with it.
 
 
-def _summary(features: dict[str, Any], settings: FeatureSettings) -> dict[str, float]:
+def summarised(features: dict[str, Any], settings: FeatureSettings) -> dict[str, float]:
     """A feature's mean keeps its name, and its SD adds ``_sd``."""
     summary: dict[str, float] = {}
     if settings.summarises("mean"):

@@ -16,8 +16,10 @@ from vgpd.cohorts.copies import exact_copies
 from vgpd.cohorts.labels import class_order, is_score, label_visits
 from vgpd.features.selecting import select_recordings
 from vgpd.features.settings import FeatureSettings, refuse_conflicts, resolve_settings
-from vgpd.tools.intake.columns import Note, some
-from vgpd.tools.intake.consistency import Tally
+from vgpd.tools.feature_sets.amounts import with_common_window
+from vgpd.tools.feature_sets.families import AMPLITUDE
+from vgpd.tools.intake.columns import Note, alike_ids, some
+from vgpd.tools.intake.consistency import copied, differences
 from vgpd.tools.intake.folder import assemble, note_misplaced_keys, read_about
 from vgpd.tools.intake.opening import Opened, summary
 from vgpd.tools.intake.problems import Problem, Problems
@@ -60,16 +62,21 @@ def _check(cohort: Cohort, problems: Problems) -> Report:
         settings = resolve_settings(cohort.declared, {})
         refuse_conflicts(settings)
         used = select_recordings(cohort, settings)
+    if len(used) and settings.segments == "windows" and settings.window_s is None:
+        with problems.catching("recordings"):
+            settings = with_common_window(cohort, used, settings)
 
     every = [Opened(*pair) for pair in zip(rows.index, rows.to_dict("records"), strict=True)]
     for same in exact_copies(
         one.read(cohort, settings if one.row in used.index else None, problems)
         for one in progress(every, "Recordings")
     ):
-        _copies([every[i] for i in same if every[i].n_samples], problems)
+        _repeats([every[i] for i in same if every[i].n_samples], problems)
     opened = [one for one in every if one.n_samples]
+    for position, message in copied([(one.about, one.traits) for one in opened]):
+        problems.add("recordings", opened[position].row, message)
     _missing_channels(opened, settings, problems)
-    _mixed_rates_and_units(opened, used, settings, problems)
+    _differences(opened, used, settings, problems)
     _mixed_states(cohort, used, problems)
 
     if len(used):
@@ -101,51 +108,54 @@ def _if_incomplete(settings: FeatureSettings) -> str:
     return "warning" if settings.incomplete == "drop" else "error"
 
 
-def _copies(same: list[Opened], problems: Problems) -> None:
-    for one in same[1:]:
-        first = same[0].about
-        # A repeat within one visit only weighs twice. Across people it leaks between folds.
-        is_repeat = all(first[key] == one.about[key] for key in (*KEYS, "source"))
-        whose = f"{first['path']}, the {first['source']} of {_who(first)}"
-        message = f"{one.about['path']} has the same samples as {whose}"
-        problems.add("recordings", one.row, message, "warning" if is_repeat else "error")
+def _repeats(same: list[Opened], problems: Problems) -> None:
+    """Equal recordings within one visit. `copied` finds those of different visits and people."""
+    for _, (original, *others) in _by(same, *KEYS):
+        for one in others:
+            first = original.about
+            whose = f"{first['path']}, the {first['source']} of {_who(first)}"
+            # A repeat of one source only weighs twice. As another source, it is the wrong file.
+            severity = "warning" if first["source"] == one.about["source"] else "error"
+            message = f"{one.about['path']} has the same samples as {whose}"
+            problems.add("recordings", one.row, message, severity)
 
 
 def _missing_channels(opened: list[Opened], settings: FeatureSettings, problems: Problems) -> None:
     for (source, _), group in _by(opened, "source", "task"):
         # A sensor's channels may be spread over several files of one visit.
         visits = [visit for _, visit in _by(group, *KEYS)]
-        have = [frozenset(name for one in visit for name in one.channels) for visit in visits]
+        have = [
+            frozenset(name for one in visit for name in one.traits.channels) for visit in visits
+        ]
         commonest = max(have, key=lambda names: (have.count(names), len(names)))
         for (one, *_), names in zip(visits, have, strict=True):
-            differences = {"lacks": commonest - names, "has": names - commonest}
-            if how := [f"{verb} {', '.join(sorted(n))}" for verb, n in differences.items() if n]:
+            unlike = {"lacks": commonest - names, "has": names - commonest}
+            if how := [f"{verb} {', '.join(sorted(n))}" for verb, n in unlike.items() if n]:
                 message = (
                     f"unlike the other {source} recordings, {one.about['path']} "
                     f"{' and '.join(how)}. Choose or rename channels in the column channels"
                 )
-                if differences["has"]:
+                if unlike["has"]:
                     problems.add("recordings", one.row, message)
                 else:
                     message += ", or leave the visit out with --incomplete drop"
                     problems.add("recordings", one.row, message, _if_incomplete(settings))
 
 
-def _mixed_rates_and_units(
+def _differences(
     opened: list[Opened], used: pd.DataFrame, settings: FeatureSettings, problems: Problems
 ) -> None:
-    tallies: dict[str, Tally] = defaultdict(lambda: Tally(settings.resample_hz))
-    for one in opened:
-        task = used["task"].get(one.row, one.about["task"])  # A table may pool its tasks.
-        tallies[task].add(one.about["source"], one.about["path"], one)
-    if unrated := [one.about["path"] for one in opened if not one.sampling_rate_hz]:
+    if unrated := [one.about["path"] for one in opened if not one.traits.sampling_rate_hz]:
         advice = "Windows need it: give --rate (column sampling_rate_hz of recordings.csv)"
         problems.warn("recordings", None, f"{some(unrated, 3)}: the rate is unknown. {advice}")
-    for tally in tallies.values():
-        for message in tally.mixed_rates():
+    by_task = defaultdict(list)
+    for one in opened:
+        task = used["task"].get(one.row, one.about["task"])  # A table may pool its tasks.
+        by_task[task].append((one.about, one.traits))
+    needs_units = settings.segments == "cycles" or AMPLITUDE in settings.families
+    for seen in by_task.values():
+        for message in differences(seen, settings.resample_hz, needs_units=needs_units):
             problems.add("recordings", None, message)
-        for mixed in tally.mixed_units():
-            problems.warn("recordings", None, f"{mixed}. Units cannot change a graph")
 
 
 def _mixed_states(cohort: Cohort, used: pd.DataFrame, problems: Problems) -> None:
@@ -190,11 +200,13 @@ def _labels(cohort: Cohort, visits: pd.DataFrame, label: str | None, problems: P
     people = cohort.participants["participant_id"]
     for row, person in people[~people.isin(cohort.included()["participant_id"])].items():
         problems.warn("participants", row, f"{person!r} has no recording")
+    row_of = dict(zip(people, people.index, strict=True))
+    for person, message in alike_ids(people):
+        problems.add("participants", row_of[person], message)
     if label is None:
         message = "nobody has a label. To evaluate or train, fill in updrs3, stage or group"
         problems.warn("participants", None, message)
         return
-    row_of = dict(zip(people, people.index, strict=True))
     needed = "updrs3 or stage" if label == "stage" and not has_own_classes(visits) else label
     for visit in visits[visits[label].isna()].to_dict("records"):
         if label not in ("stage", "updrs3") or visit.get("group") != "control":
@@ -206,9 +218,9 @@ def _labels(cohort: Cohort, visits: pd.DataFrame, label: str | None, problems: P
 
 def _sizes(visits: pd.DataFrame, label: str, note: Note) -> None:
     sizes = visits.groupby(label)["participant_id"].nunique()
-    if len(sizes) < 2:
+    if len(sizes) < 2:  # A score, or an annotation such as freezing, can still be predicted.
         fact = f"every {label} is {sizes.index[0]}" if len(sizes) else f"no visit has a {label}"
-        note(f"{fact}, and evaluation needs two classes or scores")
+        note(f"{fact}, so to evaluate, name another column with --label or --annotation", "warning")
     elif is_score(visits[label]):
         if (n := visits["participant_id"].nunique()) < ENOUGH_PEOPLE:
             note(f"{n} people have {label}, and predicting it needs {ENOUGH_PEOPLE}")

@@ -167,9 +167,9 @@ def person_key(person: str) -> str:
 
 
 def alike_ids(people: Iterable[str]) -> Iterator[tuple[str, str]]:
-    """Each ID that may be another spelling of an earlier one, and a warning about it."""
+    """Each ID that may be another spelling of an earlier one, and a sentence about it."""
     earlier: dict[str, str] = {}
     for person in dict.fromkeys(people):
         if (first := earlier.setdefault(person_key(person), person)) != person:
-            advice = "If they are one, give them one ID, or they will be in both training and test"
-            yield person, f"{first!r} and {person!r} count as two people. {advice}"
+            fact = f"{first!r} and {person!r} look like one person, in both training and test"
+            yield person, f"{fact}. Give them one ID, or if they are two, IDs that differ more"

@@ -14,17 +14,16 @@ from pandas.api.types import is_scalar
 
 from vgpd._storage.files import replacing, to_csv
 from vgpd._storage.paths import book_dir
-from vgpd.cohorts.copies import exact_copies
 from vgpd.errors import VgpdError, VgpdWarning
 from vgpd.features.settings import METHOD_VERSION, UNSTATED, FeatureSettings
-from vgpd.features.table import feature_columns, sources_of
+from vgpd.features.table import feature_columns
 from vgpd.tools.intake import columns
 from vgpd.tools.intake.problems import Problems
 from vgpd.tools.readers import read_table, to_numbers
 from vgpd.tools.readers.names import normalise
 
 FORMAT_VERSION = 1
-#: So many features do not agree between two people by accident.
+#: A source with so many features is surely a sensor.
 _UNMISTAKABLE = 10
 #: R turns the heading "UPDRS III total" into UPDRS.III.total, which has a feature's shape.
 _CLINICAL = re.compile(
@@ -63,7 +62,7 @@ def read_feature_table(path: Path) -> pd.DataFrame:
     table = _typed(table, str(path)).reset_index(drop=True)
     about = _read_about(path.with_suffix(".json"))
     table.attrs = {key: value for key, value in about.items() if not key.startswith("format")}
-    _warn_of_leaks(table)
+    _warn_of_totals(table)
     return table
 
 
@@ -75,7 +74,7 @@ def checked_table(table: pd.DataFrame) -> pd.DataFrame:
         raise VgpdError("a feature table needs a participant_id column, to split by person")
     checked = _typed(table.reset_index(drop=True), "the table").set_axis(table.index)
     checked.attrs = table.attrs
-    _warn_of_leaks(checked)
+    _warn_of_totals(checked)
     return checked
 
 
@@ -97,7 +96,11 @@ def _with_our_headings(table: pd.DataFrame) -> pd.DataFrame:
         elif not is_alone:
             unused.append(name)
         elif feature_columns(table[[name]]) and max(sizes.values()) >= _UNMISTAKABLE:
-            _warn(f"{name} counts as a feature, for its two dots. If it is none, rename it")
+            names[name] = normalise(name)
+            _warn(
+                f"{name} is of no source that has other features, so it is no feature. It is "
+                f"{names[name]}. To use it, start its name with one of the table's sources"
+            )
     if unused:
         _warn(f"{columns.some(unused)}: not named source.channel.feature, and so not used")
     table = table.rename(columns=names)
@@ -132,21 +135,10 @@ def _typed(table: pd.DataFrame, place: str) -> pd.DataFrame:
     return table
 
 
-def _warn_of_leaks(table: pd.DataFrame) -> None:
-    """Name the rows that may repeat others: by their IDs, or by all their features of a source."""
+def _warn_of_totals(table: pd.DataFrame) -> None:
     people = table["participant_id"].astype(str)
-    for _, message in columns.alike_ids(people.dropna()):
-        _warn(message)
     for person in people[people.str.fullmatch(r"(?i)(grand )?total|sum|mean|average|median|sd")]:
         _warn(f"the row {person!r} counts as a person. If it sums up the others, remove it")
-    for source in sources_of(table):
-        values = table[feature_columns(table, [source])].select_dtypes("number").to_numpy(float)
-        for rows in exact_copies(values) if values.shape[1] >= _UNMISTAKABLE else ():
-            if len(names := people.iloc[rows].dropna().unique()) > 1:
-                _warn(
-                    f"{' and '.join(names)} have the very same {source} features. A recording "
-                    "under two people leaks between training and test: exclude it"
-                )
 
 
 def _warn(message: str) -> None:

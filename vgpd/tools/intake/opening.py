@@ -15,6 +15,7 @@ from vgpd.graph import visibility_graph
 from vgpd.tools.feature_sets.measuring import segments_of
 from vgpd.tools.intake.columns import some
 from vgpd.tools.intake.problems import Problems
+from vgpd.tools.intake.traits import Traits, traits_of
 
 #: Up to this length no graph can pass the default limits, so the check need not build it.
 _SURELY_SMALL = 10_000
@@ -26,11 +27,8 @@ class Opened:
 
     row: Any
     about: Mapping[str, Any]
-    channels: list[str] = field(default_factory=list)
+    traits: Traits = field(default_factory=Traits)
     n_samples: int = 0
-    sampling_rate_hz: float | None = None
-    is_audio: bool = False
-    units: Mapping[str, str] = field(default_factory=dict)
     description: str = ""
     is_unusable: bool = False
 
@@ -38,12 +36,16 @@ class Opened:
         """Fill in the fields, and return the samples. With `settings`, cut them as a table will."""
         with problems.catching("recordings", self.row, cohort.folder):
             recording = cohort.load(self.about)
-            self.channels, self.n_samples = list(recording.samples), len(recording.samples)
-            self.sampling_rate_hz, self.is_audio = recording.sampling_rate_hz, recording.is_audio
-            self.units, self.description = recording.units, recording.description
-            cuts = list(_cuts(recording, settings)) if settings else []
-            self.is_unusable = bool(cuts)
-            for severity, fault in (*_signals(recording), *cuts):
+            self.n_samples, self.description = len(recording.samples), recording.description
+            faults, measured = list(_signals(recording)), []
+            try:
+                measured = _measured_channels(recording, settings) if settings else []
+            except VgpdError as error:
+                is_dropped = settings and settings.incomplete == "drop"
+                faults.append(("warning" if is_dropped else "error", f"no features: {error}"))
+                self.is_unusable = True
+            self.traits = traits_of(recording, measured)
+            for severity, fault in faults:
                 problems.add("recordings", self.row, f"{self.about['path']}: {fault}", severity)
             return recording.samples
         return []
@@ -51,16 +53,18 @@ class Opened:
 
 def summary(source: str, opened: Sequence[Opened]) -> Iterator[str]:
     """A few lines on a source's recordings: how many, how long, and how they were read."""
-    seconds = [one.n_samples / one.sampling_rate_hz for one in opened if one.sampling_rate_hz]
+    seconds = [one.n_samples / hz for one in opened if (hz := one.traits.sampling_rate_hz)]
     count = "1 recording" if len(opened) == 1 else f"{len(opened)} recordings"
     yield f"{source}: {count}" + (f" of {_span(seconds, 4)} s" if seconds else "")
     ways = defaultdict(list)
     for one in opened:  # Clocks differ a little from file to file, which is no other way to read.
-        way = one.description or some(one.channels, 12)
-        ways[way.replace(f"{one.sampling_rate_hz or 0:g} Hz", "RATE Hz", 1)].append(one)
+        way = one.description or some(one.traits.channels, 12)
+        ways[way.replace(f"{one.traits.sampling_rate_hz or 0:g} Hz", "RATE Hz", 1)].append(one)
     commonest = sorted(ways, key=lambda way: -len(ways[way]))
     for way in commonest[:2]:
-        line = way.replace("RATE", _span([one.sampling_rate_hz or 0 for one in ways[way]], 5))
+        line = way.replace(
+            "RATE", _span([one.traits.sampling_rate_hz or 0 for one in ways[way]], 5)
+        )
         yield f"  {line}" if len(ways) == 1 else f"  {len(ways[way])} of them: {line}"
     if others := sum(len(ways[way]) for way in commonest[2:]):
         yield f"  {others} in other ways. `vgpd features FILE` says how one file is read"
@@ -70,14 +74,13 @@ def _span(values: Sequence[float], digits: int) -> str:
     return " to ".join(dict.fromkeys(f"{end(values):.{digits}g}" for end in (min, max)))
 
 
-def _cuts(recording: Recording, settings: FeatureSettings) -> Iterator[tuple[str, str]]:
-    """Whether the recording gives the windows or cycles that were declared, and they graphs."""
-    try:
-        for rows in segments_of(recording, settings).values():
-            for series in rows if not 3 <= rows.shape[1] <= _SURELY_SMALL else ():
-                visibility_graph(series)
-    except VgpdError as error:
-        yield "warning" if settings.incomplete == "drop" else "error", f"no features: {error}"
+def _measured_channels(recording: Recording, settings: FeatureSettings) -> list[str]:
+    """The channels that a table would have. It fails where their windows or graphs would."""
+    channels = segments_of(recording, settings)
+    for rows in channels.values():
+        for series in rows if not 3 <= rows.shape[1] <= _SURELY_SMALL else ():
+            visibility_graph(series)
+    return list(channels)
 
 
 def _signals(recording: Recording) -> Iterator[tuple[str, str]]:

@@ -8,7 +8,7 @@ import pandas as pd
 
 from vgpd.cohorts.cohort import KEYS, SCORES
 from vgpd.errors import VgpdError
-from vgpd.tools.intake.columns import ALIASES, alike_ids, loose_id, typed
+from vgpd.tools.intake.columns import ALIASES, loose_id, typed
 from vgpd.tools.intake.problems import Problems
 from vgpd.tools.readers import OPTIONS, read_table
 from vgpd.tools.readers.names import normalise
@@ -92,8 +92,6 @@ def _check_repeats(participants: pd.DataFrame, problems: Problems) -> None:
             problems.add(
                 "participants", row, f"{person!r} is already in row {first[person]}. {advice}"
             )
-    for person, message in alike_ids(first):
-        problems.warn("participants", first[person], message)
 
 
 def _check_scores(recordings: pd.DataFrame, problems: Problems) -> None:

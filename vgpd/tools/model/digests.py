@@ -1,4 +1,4 @@
-"""Fingerprints by which a model knows its training data again, without holding it."""
+"""Digests by which a model knows its training people and their features again."""
 
 from collections.abc import Iterable
 

@@ -37,7 +37,7 @@ def write_reports(answers: Answers, folder: Path) -> list[Path]:
     template = jinja2.Template(source, autoescape=True, undefined=jinja2.StrictUndefined)
     model, cohort, paths = answers.model, answers.cohort, []
     shared = {"model": model, "label": label_words(model.label), "record": training_record(model)}
-    shared |= {"version": __version__, "fingerprint": digest(model.rows, model.score)[:8]}
+    shared |= {"version": __version__, "fingerprint": digest(model.lowest, model.score)[:8]}
     shared |= {"is_simulated": answers.table.attrs.get("simulated")}
     recordings = dict(iter(cohort.included().groupby(KEYS))) if cohort else {}
     with ExitStack() as pending, warnings.catch_warnings():

@@ -2,10 +2,12 @@
 
 import warnings
 
+import numpy as np
 import pandas as pd
 
 from vgpd.cohorts.labels import as_classes
-from vgpd.errors import VgpdWarning
+from vgpd.errors import VgpdError, VgpdWarning
+from vgpd.evaluation.gate import refuse_lengths
 from vgpd.evaluation.problem import person_weights
 from vgpd.evaluation.scores import summary
 from vgpd.tools.intake.columns import some
@@ -54,21 +56,33 @@ def labelled_predictions(answers: Answers) -> pd.DataFrame:
         "someone in training had their ID. If that was another person, give --other-people": (
             answers.has_training_id
         ),
+        "without its private file the model cannot tell who trained it. If none of these did, "
+        "give --other-people": answers.may_be_known,
     }
     counted = labels.notna()
     for reason, applies in reasons.items():
         if names := some(people[counted & applies]):
             warnings.warn(f"not scored: {names}, since {reason}", VgpdWarning, stacklevel=2)
         counted &= ~(counted & applies)
-    if counted.any() and not model.people:
-        message = "this model keeps no IDs, so its score holds only if none of these trained it"
-        warnings.warn(message, VgpdWarning, stacklevel=2)
+    has_learnt_lengths = any(
+        name.endswith(".nodes") and low < high
+        for name, low, high in zip(model.features, model.lowest, model.highest, strict=True)
+    )
+    if has_learnt_lengths and not model.table.get("whole"):
+        features, y = table[model.features][counted], np.array(true[counted].tolist())
+        try:
+            refuse_lengths(features, people[counted].to_numpy(str), y, model.label)
+        except VgpdError:
+            message = f"not scored: the recordings' lengths go with {model.label}, and the model"
+            message += " may have learnt length. Train it again"
+            warnings.warn(message, VgpdWarning, stacklevel=2)
+            return rows[:0]
     return rows[counted]
 
 
 def new_scores(rows: pd.DataFrame) -> pd.DataFrame:
     """The scores of `labelled_predictions`. The model is fixed, so no interval is widened."""
-    return summary(rows.drop(columns=["low", "high"], errors="ignore"), widening=1)
+    return summary(rows.drop(columns=["low", "high"], errors="ignore"))
 
 
 def share_covered(rows: pd.DataFrame) -> float:

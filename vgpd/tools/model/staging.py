@@ -9,11 +9,15 @@ import pandas as pd
 
 from vgpd.cohorts.cohort import Cohort
 from vgpd.errors import VgpdError, VgpdWarning
+from vgpd.evaluation import gate
 from vgpd.evaluation.covariates import encode
+from vgpd.evaluation.problem import feature_values
 from vgpd.features.selecting import KEYS
+from vgpd.features.table import feature_columns
+from vgpd.tools.intake import likeness
 from vgpd.tools.intake.columns import RANGES, some
 from vgpd.tools.model.digests import person_digests, row_digests
-from vgpd.tools.model.matching import fitting_cohort, mismatches, relabelled_table, table_of_cohort
+from vgpd.tools.model.matching import fitting_cohort, relabelled_table, table_of_cohort
 from vgpd.tools.model.stored import Model
 
 REASONS = 3
@@ -41,6 +45,8 @@ class Answers:
     contributions: np.ndarray
     cautions: np.ndarray
     has_training_id: np.ndarray
+    #: Whether anyone might have been in training, since the model has no IDs to tell by.
+    may_be_known: bool
 
     def predictions(self) -> pd.DataFrame:
         """Each row's class with its probabilities, or its score with the prediction interval."""
@@ -76,26 +82,41 @@ def apply_model(
         table = table_of_cohort(model, cohort, **options)
     else:
         cohort, name, table = None, "the table", relabelled_table(model, people)
-    doubts = list(mismatches(model, table, name))
+    span = pd.DataFrame([model.lowest, model.highest], columns=model.features)
+    doubts = list(likeness.mismatches(model.table, span, table, name))
     for doubt in doubts:
         warnings.warn(doubt, VgpdWarning, stacklevel=2)
-    X = seen = table[model.features].to_numpy(float)
-    for row, column in np.argwhere(~(np.abs(X) < np.finfo(np.float32).max)):
-        person = table["participant_id"].iloc[row]
-        raise VgpdError(f"{model.features[column]} is not a usable number for participant {person}")
+    features = feature_values(table[["participant_id", *model.features]])
+    _pass_the_gate(model, table, features)
+    X = seen = features.to_numpy()
     if model.adjust:
         for column in (column for column in model.adjust["names"] if column not in table):
             raise VgpdError(f"the model is adjusted for {column}, and {name} has no {column}")
         covariates = encode(table, model.adjust["names"], model.adjust["columns"])
         seen = model.adjusted(X, covariates.to_numpy(float))
-    cautions = _cautions(model, X)
+    is_copy = likeness.among(model.marks, likeness.marks_of(table[feature_columns(table)])) >= 0
+    is_copy = pd.Series(is_copy).groupby([table[key] for key in KEYS]).transform("any")
+    cautions = _cautions(model, X, is_copy.to_numpy())
     for caution in TRAINED_ON, FAR_OUTSIDE:
         if names := some(table["participant_id"][cautions == caution], most=20):
             warnings.warn(f"{names}: {caution}", VgpdWarning, stacklevel=2)
     known = pd.Index(person_digests(table["participant_id"], model.rows)).isin(model.people)
     known &= not other_people
     outputs, contributions = model.outputs(seen), model.contributions(seen)
-    return Answers(model, table, cohort, doubts, X, outputs, contributions, cautions, known)
+    may_be_known = not (model.people or other_people)
+    return Answers(
+        model, table, cohort, doubts, X, outputs, contributions, cautions, known, may_be_known
+    )
+
+
+def _pass_the_gate(model: Model, table: pd.DataFrame, features: pd.DataFrame) -> None:
+    """The checks of any table, with a few values of training beside it to show another unit."""
+    people = table["participant_id"].to_numpy(str)
+    gate.refuse_repeated_people(features, people)
+    stated = likeness.stated_sources(model.table, table.attrs)
+    usual = pd.DataFrame(model.quartiles or [model.lowest, model.highest], columns=model.features)
+    beside = np.concatenate([people, ["the people in training"] * len(usual)])
+    gate.refuse_mixed_units(pd.concat([features, usual]), beside, stated)
 
 
 def predict(model: Model, people: Cohort | pd.DataFrame, **options: Any) -> pd.DataFrame:
@@ -116,9 +137,9 @@ def strongest(model: Model, pushes: np.ndarray) -> np.ndarray:
     return np.argsort(-np.abs(pushes) if model.is_score else -pushes, kind="stable")
 
 
-def _cautions(model: Model, X: np.ndarray) -> np.ndarray:
+def _cautions(model: Model, X: np.ndarray, is_copy: np.ndarray) -> np.ndarray:
     known = set(model.rows)
-    is_known = [bool(digests & known) for digests in row_digests(model.features, X)]
+    is_known = is_copy | [bool(digests & known) for digests in row_digests(model.features, X)]
     # A linear model may give most features no weight, and those cannot mislead it.
     used = np.any(model.linear["coef"], axis=0) if model.linear else slice(None)
     low, high = np.array(model.lowest), np.array(model.highest)

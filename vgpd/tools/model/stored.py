@@ -13,14 +13,17 @@ from vgpd._storage import cache
 from vgpd._storage.files import write_text
 from vgpd.errors import VgpdError
 
-FORMAT, FORMAT_VERSION = "vgpd model", 2
+FORMAT, FORMAT_VERSION = "vgpd model", 3
+PRIVATE_FORMAT = "vgpd model's training people"
+#: What a model knows its training people by. Since format 3, these are in a private file.
+_PRIVATE = ("rows", "people", "marks")
 
 
 @dataclass(frozen=True)
 class Model:
     """A trained forest or linear model, and all that is needed to apply it and to judge it.
 
-    docs/formats.md describes each field. Those with a default came with format 2.
+    docs/formats.md describes each field. Those with a default are not in every format.
     """
 
     classes: list[str]
@@ -28,7 +31,6 @@ class Model:
     trees: list[dict[str, list]]
     lowest: list[float]
     highest: list[float]
-    rows: list[str]
     table: dict[str, Any]
     score: dict[str, Any]
     versions: dict[str, str]
@@ -37,7 +39,9 @@ class Model:
     adjust: dict[str, list] = field(default_factory=dict)
     interval: dict[str, Any] = field(default_factory=dict)
     quartiles: list[list[float]] = field(default_factory=list)
+    rows: list[str] = field(default_factory=list)
     people: list[str] = field(default_factory=list)
+    marks: list[str] = field(default_factory=list)
 
     @property
     def is_score(self) -> bool:
@@ -83,9 +87,29 @@ class Model:
         return (X - self.linear["mean"]) / self.linear["scale"]
 
 
+def private_path(path: Path) -> Path:
+    """The file beside a model that knows its training people, and is not for sharing."""
+    return path.with_name(f"{path.name.removesuffix('.json')}.private.json")
+
+
 def save_model(model: Model, path: Path) -> None:
-    head = {"format": FORMAT, "format_version": FORMAT_VERSION, "check": cache.digest(vars(model))}
-    write_text(path, json.dumps(head | vars(model), allow_nan=False) + "\n")
+    """Write the model, which says nothing of any one person, and its private file."""
+    fields = {name: value for name, value in vars(model).items() if name not in _PRIVATE}
+    head = {"format_version": FORMAT_VERSION, "check": cache.digest(fields)}
+    known = {name: getattr(model, name) for name in _PRIVATE}
+    text = json.dumps({"format": FORMAT} | head | fields, allow_nan=False) + "\n"
+    private = json.dumps({"format": PRIVATE_FORMAT} | head | known) + "\n"
+    write_text(private_path(path), private, private=True)
+    write_text(path, text)
+
+
+def _private_fields(path: Path, check: str) -> dict[str, list[str]]:
+    """What the private file of the model with this `check` holds, if it can be had."""
+    try:
+        private = json.loads(path.read_bytes())
+        return {name: list(private[name]) for name in _PRIVATE} if private["check"] == check else {}
+    except (OSError, ValueError, KeyError, TypeError, RecursionError):
+        return {}  # New people can still be predicted, and `predict` says why none is scored.
 
 
 def load_model(path: Path) -> Model:
@@ -97,11 +121,13 @@ def load_model(path: Path) -> Model:
         raise VgpdError(f"{path}: is not a model from `vgpd train`, or is cut off") from error
     if not isinstance(fields, dict) or fields.pop("format", None) != FORMAT:
         raise VgpdError(f"{path}: is not a model from `vgpd train`")
-    if (version := fields.pop("format_version", None)) not in (1, FORMAT_VERSION):
+    if (version := fields.pop("format_version", None)) not in range(1, FORMAT_VERSION + 1):
         raise VgpdError(f"{path}: has format {version}; it needs a newer vgpd")
     try:
-        if fields.pop("check") == cache.digest(fields) and _is_sound(model := Model(**fields)):
-            return model
+        if (check := fields.pop("check")) == cache.digest(fields):
+            model = Model(**fields | _private_fields(private_path(path), check))
+            if _is_sound(model):
+                return model
     except (KeyError, TypeError, ValueError):
         pass
     raise VgpdError(f"{path}: the model is damaged or was edited; train it again")

@@ -2,6 +2,7 @@
 
 import json
 import warnings
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -12,12 +13,12 @@ from sklearn.preprocessing import StandardScaler
 
 from vgpd._storage.results import provenance
 from vgpd.errors import VgpdError, VgpdWarning
+from vgpd.evaluation.pipeline import smallest_leaf
 from vgpd.evaluation.predictions import fit, tie_order
 from vgpd.evaluation.problem import person_weights
 from vgpd.evaluation.result import Result, evaluate
-from vgpd.features.columns import with_columns
-from vgpd.features.selecting import KEYS
-from vgpd.features.table import sources_of
+from vgpd.features.table import feature_columns, sources_of
+from vgpd.tools.intake.likeness import marks_of
 from vgpd.tools.model.digests import person_digests, row_digests
 from vgpd.tools.model.stored import Model
 
@@ -46,8 +47,16 @@ def model_of(result: Result) -> Model:
         )
     if result.searches or problem.sites is not None:
         raise VgpdError("a model is saved with the scores of plain cross-validation only")
+    if problem.ranks is not None:  # By their values, so that the model owes nothing to the IDs.
+        problem = problem.take(np.lexsort([problem.y, *problem.X.T]))
+        problem = replace(problem, ranks=None)
     X, features = problem.X[:, : problem.n_features], problem.features[: problem.n_features]
     steps = [step for _, step in fit(problem, result.pipelines[0], np.arange(len(X))).steps]
+    leaf = smallest_leaf(problem.people)
+    if isinstance(steps[-1], RandomForestRegressor) and steps[-1].min_samples_leaf < leaf:
+        raise VgpdError(
+            f"a forest's leaves would hold people's scores: set min_samples_leaf={leaf}"
+        )
     classes = [] if problem.is_score else problem.classes
     scores = json.loads(result.summary().round(4).to_json(orient="index"))  # NaN becomes null.
     fields: dict[str, Any] = {"score": {"people": problem.n_people, **scores}}
@@ -60,7 +69,7 @@ def model_of(result: Result) -> Model:
         fields["adjust"] |= {"mean": adjuster.mean_.tolist(), "coef": adjuster.coef_.tolist()}
     if problem.is_score:
         fields["interval"] = {"margin": conformal_margin(result.predictions)}
-        fields["interval"] |= {"lowest": float(problem.y.min()), "highest": float(problem.y.max())}
+        fields["interval"] |= _round_range(problem.y)
         if fields["interval"]["margin"] is None:
             warnings.warn(f"{NO_INTERVAL}, so this model gives none", VgpdWarning, stacklevel=2)
     weights = person_weights(problem.people)
@@ -75,6 +84,7 @@ def model_of(result: Result) -> Model:
         quartiles=quartiles.tolist(),
         rows=rows,
         people=sorted(set(person_digests(problem.people, rows))),
+        marks=_marks(table, problem.people),
         table=_description(table, problem.label, features),
         versions=provenance()["versions"],
         **_as_numbers(steps, classes),
@@ -97,17 +107,29 @@ def conformal_margin(predictions: pd.DataFrame) -> float | None:
     return float(np.quantile(errors, share, weights=person_weights(people), method="inverted_cdf"))
 
 
+def _round_range(scores: np.ndarray) -> dict[str, float]:
+    """Round numbers below and above all the scores, since the very ends are two people's."""
+    step = 10 ** np.floor(np.log10(np.ptp(scores) / 2))
+    ends = np.ceil(scores.min() / step) - 1, np.floor(scores.max() / step) + 1
+    lowest, highest = (float(f"{end * step:.12g}") for end in ends)
+    return {"lowest": max(lowest, 0.0) if scores.min() >= 0 else lowest, "highest": highest}
+
+
+def _marks(table: pd.DataFrame, people: np.ndarray) -> list[str]:
+    """The fingerprints of these people's recordings."""
+    rows = table.loc[table["participant_id"].isin(people), feature_columns(table)]
+    return sorted({one for marks in marks_of(rows) for one in marks})
+
+
 def _description(table: pd.DataFrame, label: str, features: list[str]) -> dict[str, Any]:
     """How the table was made, so that new people's features and labels can be made alike."""
     about = json.loads(json.dumps(table.attrs)) | {"label": label}
+    about.pop("fingerprints", None)
     unused = set(sources_of(table)) - {name.split(".")[0] for name in features}
     for part in about.keys() & {"tasks", "sampling_rates_hz", "channels"}:
         about[part] = {source: v for source, v in about[part].items() if source not in unused}
-    if about.get("settings", {}).get("thresholds") == "tertiles" and label in table:
-        patients = with_columns(table, ["updrs3"])[table[label].fillna("control") != "control"]
-        if "updrs3" in patients:
-            scores = patients.drop_duplicates(KEYS)["updrs3"]
-            about["settings"]["thresholds"] = scores.quantile([1 / 3, 2 / 3]).tolist()
+    if "tertiles" in about:
+        about["settings"]["thresholds"] = about.pop("tertiles")
     return about
 
 

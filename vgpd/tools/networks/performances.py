@@ -14,7 +14,8 @@ from vgpd.errors import VgpdError, VgpdWarning
 from vgpd.features.selecting import KEYS, TAKE, select_recordings
 from vgpd.features.settings import FeatureSettings, resolve_settings
 from vgpd.preprocessing import resample
-from vgpd.tools.intake.consistency import Tally
+from vgpd.tools.intake.consistency import copied, differences, refuse
+from vgpd.tools.intake.traits import traits_of
 from vgpd.tools.networks.modalities import modality_of
 from vgpd.tools.networks.spec import Performance
 
@@ -35,30 +36,30 @@ def performances(
 
     Unlike a graph, a network sees a signal's scale, so mixed units are refused like mixed rates.
     """
-    tally = Tally(settings.resample_hz)
+    seen = []
     layouts: dict[str, tuple[str, list[str]]] = {}
     groups = rows.groupby([*KEYS, TAKE], sort=False)
     for (person, visit, _), take in progress(groups, "Examples", groups.ngroups):
-        files, paths = " and ".join(take["path"].unique()), take.set_index("source")["path"]
+        files = " and ".join(take["path"].unique())
         try:
             if lacking := sorted(set(sources) - set(take["source"])):
                 raise VgpdError(f"{files}: has no {lacking[0]} recording to go with it")
-            loaded = {row["source"]: cohort.load(row) for row in take.to_dict("records")}
+            listed = {row["source"]: row for row in take.to_dict("records")}
+            loaded = {source: cohort.load(row) for source, row in listed.items()}
         except VgpdError as error:
             leave_out(str(error), settings)
             continue
         for source, recording in loaded.items():
-            path = paths[source]
+            path = listed[source]["path"]
             first, names = layouts.setdefault(source, (path, list(recording.samples)))
             if odd := sorted(f"{source}.{name}" for name in set(names) ^ set(recording.samples)):
                 raise VgpdError(f"{path}: its channels differ from {first}'s in {', '.join(odd)}")
-            tally.add(source, path, recording)
+            seen.append((listed[source], traits_of(recording, names)))
             ordered = replace(recording, samples=recording.samples[names])
             loaded[source] = _at_rate(ordered, settings.resample_hz)
-        tally.common_rates()
-        for mixed in tally.mixed_units():
-            raise VgpdError(f"{mixed}, which a network would learn. Convert them to one")
         yield (person, visit), files, loaded
+    faults = list(differences(seen, settings.resample_hz, needs_units=True))
+    refuse(faults + [message for _, message in copied(seen)])
 
 
 def leave_out(cause: str, settings: FeatureSettings) -> None:

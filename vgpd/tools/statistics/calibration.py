@@ -25,23 +25,22 @@ class Calibration(NamedTuple):
     chance: float
 
 
-def calibration(
-    predictions: pd.DataFrame, bins: int = 5, widening: float = scores.WIDENING
-) -> Calibration:
+def calibration(predictions: pd.DataFrame, bins: int = 5) -> Calibration:
     """The curve and the Brier score of a table of predictions."""
-    bands = curve(predictions, bins, widening)
-    brier = scores.estimate(predictions, widening)["brier"]
+    bands = curve(predictions, bins)
+    brier = scores.estimate(predictions)["brier"]
     scores.warn_of_missing_interval(brier.low, "the Brier score", scores.FEWEST_FOR_BRIER)
-    return Calibration(bands, brier, scores.score(scores.guesses(predictions))["brier"])
+    return Calibration(bands, brier, scores.chance(predictions)["brier"])
 
 
-def curve(predictions: pd.DataFrame, bins: int, widening: float) -> pd.DataFrame:
+def curve(predictions: pd.DataFrame, bins: int) -> pd.DataFrame:
     """Each class against the rest, in equal bands of probability. Of two, only the second."""
     if not (classes := classes_of(predictions)):
         raise VgpdError("calibration is about probabilities, and a numeric score has none")
     if bins < 1:
         raise VgpdError(f"a calibration curve needs at least 1 bin, not {bins}")
     weights, rows = person_weights(person_numbers(predictions)), []
+    widening = scores.widening(predictions)
     for name in classes[len(classes) == 2 :]:
         probability, has = predictions[f"p_{name}"].to_numpy(), predictions["true"] == name
         band = np.searchsorted(np.arange(1, bins) / bins, probability)

@@ -1,6 +1,5 @@
 """Features of people who were measured more than once: are they steady, and do they change?"""
 
-import re
 from itertools import combinations
 
 import numpy as np
@@ -10,7 +9,10 @@ from scipy import stats
 from vgpd.cohorts.labels import as_classes, class_order
 from vgpd.errors import MissingError
 from vgpd.evaluation.differences import corrected
+from vgpd.evaluation.gate import refuse_repeated_people
+from vgpd.evaluation.intervals import Z_95
 from vgpd.evaluation.problem import feature_values, labelled
+from vgpd.features.selecting import visit_numbers
 from vgpd.tools.intake.feature_tables import checked_table
 
 _FEWEST_RETESTED = 5
@@ -21,9 +23,10 @@ def reliability(table: pd.DataFrame) -> pd.DataFrame:
     """Each feature's test-retest reliability: ``icc``, and a 95% interval, ``low`` to ``high``.
 
     The form is Shrout and Fleiss's ICC(2,1), which is McGraw and Wong's ICC(A,1): two-way random
-    effects, absolute agreement, a single visit. It takes the people with two visits or more, and
-    as many of their first visits as they all have. ``attrs`` holds those two counts. A feature
-    that never varies gets NaN.
+    effects, absolute agreement, a single visit. Visits are paired by their names. It takes the
+    people who have the first two, and each next visit while they all have it. ``attrs`` holds those
+    two counts. The interval is widened for a skewed or heavy-tailed feature, and one that never
+    varies gets NaN.
 
     Examples
     --------
@@ -42,18 +45,37 @@ def reliability(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def retests(table: pd.DataFrame) -> pd.DataFrame:
-    """The features of those who came back, at as many first visits as they all have."""
-    visits = table["visit"].astype(str) if "visit" in table else pd.Series("1", table.index)
-    # Padded numbers sort as numbers do, so visit 10 follows visit 2.
-    visits = visits.map(lambda name: re.sub(r"\d+", lambda digits: digits[0].zfill(12), name))
-    means = feature_values(table).groupby([table["participant_id"], visits]).mean()
-    counts = means.groupby(level=0).size().loc[lambda counts: counts > 1]
-    if len(counts) < _FEWEST_RETESTED:
+    """The features of those who have the first two visits, and at each next that they all have."""
+    people, visits = table["participant_id"], _visit_ranks(table)
+    means = _features(table).groupby([people, visits]).mean()
+    came = pd.crosstab(people, visits) > 0
+    # A visit that hardly anyone has, such as an extra one, pairs with no other.
+    came = came.loc[:, came.sum() >= _FEWEST_RETESTED]
+    came = came[came.iloc[:, :2].sum(axis=1) == 2]
+    if len(came) < _FEWEST_RETESTED:
         raise MissingError(
-            f"reliability needs {_FEWEST_RETESTED} people with two visits or more, and the table "
-            f"has {len(counts)}. If the cohort has later visits, use visit='all'"
+            f"reliability needs {_FEWEST_RETESTED} people with the same two visits, and the table "
+            f"has {len(came)}. If the cohort has later visits, use visit='all'"
         )
-    return means.loc[counts.index].groupby(level=0).head(counts.min())
+    return means.loc[came.index, came.columns[came.all().cummin()], :]
+
+
+def _visit_ranks(table: pd.DataFrame) -> pd.Series:
+    """Each row's visit as a number that puts them in order: by their numbers, or else as listed."""
+    people, visits = table["participant_id"], table.reindex(columns=["visit"])["visit"]
+    visits = visits.fillna("1").astype(str)
+    if (numbers := visit_numbers(visits)) is None:
+        listed = pd.concat([people, visits], axis=1).drop_duplicates()
+        places = listed.groupby("participant_id").cumcount().groupby(listed["visit"], sort=False)
+        return visits.map(places.mean().rank(method="first"))
+    is_dated = visits.str.match(r"\d{4}-?\d\d-?\d\d").all()  # Everyone has dates of their own.
+    return numbers.groupby(people).rank(method="dense") if is_dated else numbers
+
+
+def _features(table: pd.DataFrame) -> pd.DataFrame:
+    features = feature_values(table)
+    refuse_repeated_people(features, table["participant_id"].to_numpy(str))
+    return features
 
 
 def paired_tests(table: pd.DataFrame, by: str | None = None) -> pd.DataFrame:
@@ -66,11 +88,11 @@ def paired_tests(table: pd.DataFrame, by: str | None = None) -> pd.DataFrame:
     """
     table, by = labelled(checked_table(table), by)
     states = as_classes(table[by])
-    means = feature_values(table).groupby([states, table["participant_id"]]).mean()
+    means = _features(table).groupby([states, table["participant_id"]]).mean()
     tests = []
     people = means.groupby(level=0).size()
     for first, second in combinations(class_order(people.index[people >= _FEWEST_PAIRS]), 2):
-        changes = (means.loc[second] - means.loc[first]).dropna()
+        changes = _tied((means.loc[second] - means.loc[first]).dropna(), means.abs().max())
         changes = changes.loc[:, changes.any()]
         if len(changes) < _FEWEST_PAIRS or changes.empty:
             continue
@@ -85,6 +107,17 @@ def paired_tests(table: pd.DataFrame, by: str | None = None) -> pd.DataFrame:
             f"of {by}, and the table has fewer"
         )
     return corrected(pd.concat(tests))
+
+
+def _tied(changes: pd.DataFrame, sizes: pd.Series) -> pd.DataFrame:
+    """The changes, made equal where they differ only by the rounding of features of these sizes."""
+    values = changes.to_numpy()
+    order = np.argsort(np.abs(values), axis=0)
+    ordered = np.take_along_axis(np.abs(values), order, axis=0)
+    is_new = np.diff(ordered, axis=0, prepend=0) > 1e-12 * sizes.to_numpy()
+    levels = np.empty_like(values)
+    np.put_along_axis(levels, order, np.maximum.accumulate(ordered * is_new), axis=0)
+    return np.sign(changes) * levels
 
 
 def _wilcoxon(changes: np.ndarray) -> np.ndarray:
@@ -115,4 +148,25 @@ def _icc(values: np.ndarray) -> dict[str, np.ndarray]:
         freedom = (a + b) ** 2 / (a**2 / (k - 1) + b**2 / ((n - 1) * (k - 1)))
         freedom = np.nan_to_num(freedom, nan=1).clip(1)
         low, high = (icc(stats.f.ppf(tail, freedom, n - 1)) for tail in (0.025, 0.975))
+        margin = _margin_if_irregular(values, residuals)
+        z = np.arctanh(value.clip(-1, 1))
+    low = np.where(margin > 0, np.fmin(low, np.tanh(z - margin)), low)
+    high = np.where(margin > 0, np.fmax(high, np.tanh(z + margin)), high)
     return {"icc": value, "low": low, "high": high}
+
+
+def _margin_if_irregular(values: np.ndarray, residuals: np.ndarray) -> np.ndarray:
+    """A margin for Fisher's z that grows with skew and heavy tails, or 0 for a bell curve.
+
+    The F interval supposes one, and covers as little as half of lognormal features. This rule was
+    chosen by simulating those, and gamma and Student's t features.
+    """
+    skew = np.abs(_moment(values, 3))
+    tails = np.fmax(_moment(values, 4), _moment(residuals, 4)) - 3
+    margin = Z_95 / np.sqrt(len(values) - 1.5) * (1 + skew + np.sqrt(tails.clip(0)) / 2)
+    return np.where((skew > 0.5) | (tails > 1), margin, 0)
+
+
+def _moment(values: np.ndarray, order: int) -> np.ndarray:
+    """Each feature's standardised moment, over all people and visits."""
+    return (((values - values.mean(axis=(0, 1))) / values.std(axis=(0, 1))) ** order).mean((0, 1))

@@ -26,29 +26,28 @@ def learning_curve(
     if not len(shares) or not all(0 < share <= 1 for share in shares):
         raise VgpdError(f"each share of the people must be above 0 and at most 1, not {shares}")
     problem, rng = result.problem, np.random.default_rng(result.seed)
-    chance = scores.named_score(scores.guesses(result.predictions), metric)
-    turns = [_turns(problem.take(train), rng) for train, _ in result.splits]
+    scores.named_score(result.predictions, metric)
+    every = [(problem.in_order(train), test) for train, test in result.splits]
+    turns = [_turns(problem.take(train), rng) for train, _ in every]
     fewest, rows = max(_FEWEST_TO_LEARN, len(problem.classes)), {}
     for share in sorted(shares):
         splits = [
             (train[turn < max(fewest, round(share * (turn.max() + 1)))], test)
-            for turn, (train, test) in zip(turns, result.splits, strict=True)
+            for turn, (train, test) in zip(turns, every, strict=True)
         ]
         predictions = predict_splits(problem, result.pipelines, splits, n_jobs=n_jobs or -1)
         people = round(np.mean([len(set(problem.people[train])) for train, _ in splits]))
-        rows[people] = scores.estimate(predictions, result.widening)[metric]
+        rows[people] = scores.estimate(predictions)[metric]
     curve = pd.DataFrame(list(rows.values()), pd.Index(list(rows), name="people"))
     scores.warn_of_missing_interval(curve["low"].sum(skipna=False))
-    return curve.assign(chance=round(chance, 12) + 0.0)
+    return curve.assign(chance=scores.chance(result.predictions)[metric])
 
 
-def people_needed(
-    predictions: pd.DataFrame, width: float, metric: str, widening: float = scores.WIDENING
-) -> int:
+def people_needed(predictions: pd.DataFrame, width: float, metric: str) -> int:
     """The fewest people to test for a 95% interval this wide, if the score stayed what it is."""
     scores.named_score(predictions, metric)
     people = predictions["participant_id"].nunique()
-    with_growth = scores.estimator(predictions, widening)
+    with_growth = scores.estimator(predictions)
 
     def suffices(count: int) -> bool:
         _, low, high = with_growth(count / people)[metric]

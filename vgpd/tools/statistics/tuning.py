@@ -28,7 +28,7 @@ _FOLLOW_THE_PROCESSOR = ("logistic", "adaboost", "xgboost", "svm")
 
 def search_and_test(
     problem: Problem,
-    pipeline: Pipeline,
+    pipelines: list[Pipeline],
     splits: list[Split],
     name: str,
     grid: Mapping[str, Any] | None,
@@ -43,8 +43,8 @@ def search_and_test(
             raise VgpdError(f"the paper has no grid for {name}: give one as grid")
         grid = CLASSIFIERS[name].grid if profile == "paper" else CLASSIFIERS[name].quick_grid
     folds = 10 if profile == "paper" else 3
-    searches = tune(problem, pipeline, grid, splits, name=name, folds=folds, fresh=fresh, **how)
-    tuned = [clone(pipeline) for _ in splits]
+    searches = tune(problem, pipelines, grid, splits, name=name, folds=folds, fresh=fresh, **how)
+    tuned = [clone(pipeline) for pipeline in pipelines]
     for one, search in zip(tuned, searches, strict=True):
         one[-1].set_params(**search["parameters"])
     with quiet_solvers():
@@ -70,7 +70,7 @@ def quiet_solvers() -> Iterator[None]:
 
 def tune(
     problem: Problem,
-    pipeline: Pipeline,
+    pipelines: Sequence[Pipeline],
     grid: Mapping[str, Any],
     splits: Sequence[Split],
     *,
@@ -84,13 +84,14 @@ def tune(
     if not isinstance(grid, Mapping) or any(map(np.isscalar, grid.values())):
         raise VgpdError(f"grid must map each parameter to a list of values, not {grid!r:.60}")
     model_grid = {f"model__{parameter}": list(values) for parameter, values in grid.items()}
+    trains = [problem.in_order(train) for train, _ in splits]
     inner = [
         inner_folds(problem.y[train], problem.people[train], folds=folds, seed=seed)
-        for train, _ in splits
+        for train in trains
     ]
 
     def search(number: int) -> dict[str, Any]:
-        train = splits[number][0]
+        pipeline, train = pipelines[number], trains[number]
         searched = SharedGridSearchCV(
             pipeline, model_grid, cv=inner[number], scoring=_SCORER, refit=False
         )
@@ -103,7 +104,7 @@ def tune(
         best = {key.removeprefix("model__"): value for key, value in searched.best_params_.items()}
         return {"parameters": describe(best), "validation": round(float(searched.best_score_), 10)}
 
-    inputs = [problem.key(), _SCORER, seed, *describe([pipeline, model_grid, splits, inner])]
+    inputs = [problem.key(), _SCORER, seed, *describe([pipelines, model_grid, splits, inner])]
     with quiet_solvers():
         steps = range(len(splits))
         return load_or_compute(f"search-{name}", inputs, search, steps, fresh=fresh, n_jobs=n_jobs)

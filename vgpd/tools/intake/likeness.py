@@ -1,0 +1,184 @@
+"""Whether new people were measured like those whom a model learnt from, and are really new.
+
+`vgpd predict` and the ``test`` of `vgpd.evaluate` both ask this of a second table.
+"""
+
+import base64
+import json
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from vgpd._storage.cache import digest
+from vgpd.cohorts.fingerprints import copies
+from vgpd.errors import VgpdError
+from vgpd.features.settings import NAMES, FeatureSettings
+from vgpd.tools.intake.columns import some
+from vgpd.tools.intake.consistency import Seen, is_turned, same_rate, turned, unit_key
+
+#: The settings that choose rows and labels. Every other one shapes the features, and is replayed.
+_CHOOSING = ("task", "visit", "sources", "label", "thresholds", "incomplete", "annotation")
+_LENGTH_TOLERANCE = 0.05
+
+
+def shaping(about: Mapping[str, Any]) -> dict[str, Any]:
+    """The settings that shaped the features of a table with this description."""
+    if unknown := sorted(about["settings"].keys() - set(NAMES)):
+        raise VgpdError(f"the setting {unknown[0]} needs a newer vgpd")
+    settings = FeatureSettings().as_json() | about["settings"]
+    return {name: value for name, value in settings.items() if name not in _CHOOSING}
+
+
+def mismatches(
+    about: Mapping[str, Any], span: pd.DataFrame, table: pd.DataFrame, name: str
+) -> Iterator[str]:
+    """Refuse features that were not made like the model's, and tell what leaves that in doubt.
+
+    `about` describes the training table, and `span` has the lowest and highest of its features.
+    """
+    features = list(span)
+    present = channels_of([str(name) for name in table if str(name).count(".") == 2])
+    if lacking := sorted(set(channels_of(features)) - set(present)):
+        raise VgpdError(
+            f"{name} lacks the model's channels {', '.join(lacking)}. "
+            f"Found: {', '.join(sorted(present))}. Rename others in the column channels"
+        )
+    if lacking := [feature for feature in features if feature not in table]:
+        raise VgpdError(f"{name} lacks the model's features {some(lacking)}")
+    if "settings" in table.attrs and "settings" in about:
+        yield from _of_settings(about, features, table.attrs, name)
+    else:
+        yield "the answers hold only if these features were made like the model's, which is unknown"
+    _refuse_other_lengths(span, table, name)
+
+
+def channels_of(features: Sequence[str]) -> list[str]:
+    """Each ``source.channel``, in order."""
+    return list(dict.fromkeys(name.rpartition(".")[0] for name in features))
+
+
+def other_task(source: str, task: str, done: str) -> str:
+    return f"the model learnt {source} from the task {task}, and not {done}"
+
+
+def _of_settings(
+    ours: Mapping[str, Any], features: list[str], theirs: Mapping[str, Any], name: str
+) -> Iterator[str]:
+    # The rates are compared below, and other families only add columns.
+    free = ["resample_hz", "families", "amount", *["frame_s"] * ("frame_s" not in ours["settings"])]
+    for setting, value in shaping(ours).items():
+        if (given := shaping(theirs)[setting]) != value and setting not in free:
+            raise VgpdError(
+                f"the model learnt from features with {setting} = {value}, and {name} has "
+                f"{given}. Give the cohort, or make the table again with that setting"
+            )
+    used = {feature.partition(".")[0] for feature in features}
+    used |= {f"{side}_{s.rpartition('_')[0]}" for s in used for side in ("left", "right")}
+    for source, task in ours.get("tasks", {}).items():
+        if source in used and task not in ("all", done := theirs["tasks"].get(source, task)):
+            yield other_task(source, task, done)
+    for source, trained_hz in ours.get("sampling_rates_hz", {}).items():
+        if source in used:
+            _refuse_other_rate(source, trained_hz, theirs["sampling_rates_hz"].get(source), name)
+    for sensor, direction in ours.get("mounting", {}).items():
+        given = theirs.get("mounting", {}).get(sensor, direction)
+        if sensor.partition(".")[0] in used and is_turned(given, direction):
+            raise VgpdError(turned(sensor, name, "the people whom the model learnt from"))
+    if any(".amplitude_" in feature or ".shape_" in feature for feature in features):
+        _refuse_other_units(ours, features, theirs.get("units", {}), used, name)
+
+
+def _refuse_other_rate(source: str, trained_hz: float, rate_hz: float | None, name: str) -> None:
+    if rate_hz is None:
+        raise VgpdError(
+            f"the model learnt {source} at {trained_hz:g} Hz, and the rate of {name} is unknown. "
+            "A graph depends on the rate: give it in the column sampling_rate_hz"
+        )
+    if not same_rate(rate_hz, trained_hz):
+        raise VgpdError(
+            f"the model learnt {source} at {trained_hz:g} Hz, and {name} has it at "
+            f"{rate_hz:g} Hz. A graph depends on the rate: give --resample {trained_hz:g}"
+        )
+
+
+def _refuse_other_units(
+    ours: Mapping[str, Any], features: list[str], units: Mapping[str, str], used: set, name: str
+) -> None:
+    """No graph depends on a unit, but an amplitude does, and so does an inertial sensor's shape."""
+    has_amplitude = any(".amplitude_" in feature for feature in features)
+    for channel, trained in ours.get("units", {}).items():
+        source = channel.partition(".")[0]
+        is_force = not {"total", "force"}.isdisjoint(ours["channels"].get(source, ()))
+        matters = source in used and (has_amplitude or not is_force)
+        if matters and unit_key(units.get(channel, trained)) != unit_key(trained):
+            raise VgpdError(
+                f"the model learnt {channel} in {trained}, and {name} has it in {units[channel]}. "
+                "Its features depend on the unit, so convert it"
+            )
+
+
+def _refuse_other_lengths(span: pd.DataFrame, table: pd.DataFrame, name: str) -> None:
+    """Where every graph in training had one size, the new ones must have it too."""
+    for feature, (lowest, highest) in span.filter(regex=r"\.nodes$").items():
+        nodes = pd.to_numeric(table[feature], errors="coerce")
+        is_other = (nodes - highest).abs() > _LENGTH_TOLERANCE * highest
+        if highest - lowest <= _LENGTH_TOLERANCE * highest and is_other.any():
+            raise VgpdError(
+                f"the model learnt from signals of {highest:g} samples, and in {name} the "
+                f"{feature} of {table['participant_id'][is_other].iloc[0]} is "
+                f"{nodes[is_other].iloc[0]:g}. A graph depends on its length: measure both with "
+                "one --window and rate, or cut the recordings with the column end_s"
+            )
+
+
+def stated_sources(*descriptions: Mapping[str, Any]) -> set[str]:
+    """The sources whose units are stated in each of these tables, also without their side."""
+    each = [{name.partition(".")[0] for name in about.get("units", {})} for about in descriptions]
+    stated = set.intersection(*each)
+    return stated | {source.removeprefix("left_") for source in stated}
+
+
+def row_keys(features: pd.DataFrame) -> list[list[str]]:
+    """For each row, a digest of each source's features, by which it is known under any ID."""
+    sources = features.columns.str.partition(".").get_level_values(0)
+    values = features.apply(pd.to_numeric, errors="coerce").to_numpy(np.float32) + np.float32(0)
+    order = np.argsort(features.columns)
+    parts = [values[:, order[sources[order] == source]] for source in sorted(set(sources))]
+    return [[digest(part[row])[:12] for part in parts] for row in range(len(features))]
+
+
+def packed(features: pd.DataFrame, seen: Seen) -> str:
+    """The fingerprints of each visit's recordings, under the `row_keys` of that visit's first row.
+
+    It names nobody. It is one text, since pandas copies a table's ``attrs`` at every step.
+    """
+    visits = features.groupby(["participant_id", "visit"], sort=False).head(1)
+    entries: dict[tuple, dict[str, list[str]]] = {
+        place[:2]: {"keys": keys, "marks": []}
+        for place, keys in zip(visits.index, row_keys(visits), strict=True)
+    }
+    for row, traits in seen:
+        if entry := entries.get((row["participant_id"], row["visit"])):
+            entry["marks"] += [base64.b64encode(m.tobytes()).decode() for m in traits.fingerprints]
+    return json.dumps(list(entries.values()))
+
+
+def marks_of(features: pd.DataFrame) -> list[list[str]]:
+    """For each row, the fingerprints that its table has of it. A table from a file has none."""
+    entries = json.loads(features.attrs.get("fingerprints", "[]"))
+    known = {key: entry["marks"] for entry in entries for key in entry["keys"]}
+    return [next((known[key] for key in keys if key in known), []) for keys in row_keys(features)]
+
+
+def among(known: Sequence[str], marks: Sequence[Sequence[str]]) -> np.ndarray:
+    """For each row's `marks`, the position of a copy among the `known` ones, or else -1."""
+    owners = [number for number, own in enumerate(marks) for _ in own]
+    every = [*known, *(text for own in marks for text in own)]
+    found = np.full(len(marks), -1)
+    arrays = [np.frombuffer(base64.b64decode(text), "<u4").reshape(2, -1) for text in every]
+    for first, second in copies(arrays):
+        if first < len(known) <= second:
+            found[owners[second - len(known)]] = first
+    return found
