@@ -59,7 +59,8 @@ def attempt(study: Study, name: str) -> dict[str, Any]:
             studies = np.array([person[:2] for person in problem.people])
             designs["studies"] = leave_groups_out(studies, problem.people)
         outcome: dict[str, Any] = {
-            design: _outcome(each, references, splits, metric) for design, splits in designs.items()
+            design: _outcome(each, references, splits, metric, by_study=design == "studies")
+            for design, splits in designs.items()
         }
         outcome["shuffles"] = [_shuffled(each, metric, n) for n in range(SHUFFLES[name] + 1)]
         return outcome | {"candidates": list(each), "people": problem.n_people}
@@ -86,9 +87,7 @@ def candidates(
                 joined(part, conventional),
             )
     return {
-        (*key, model): Candidate(
-            make_problem(part), make_pipeline(model, scaling=scaling, seed=SEED)
-        )
+        (*key, model): Candidate(make_problem(part), make_pipeline(model, scaling=scaling))
         for key, part in sets.items()
         for model, scaling in MODELS.items()
     }
@@ -100,18 +99,22 @@ def _family(column: str) -> str:
 
 
 def _outcome(
-    each: dict[Any, Candidate], references: dict[str, pd.DataFrame], splits: Any, metric: str
+    each: dict[Any, Candidate],
+    references: dict[str, pd.DataFrame],
+    splits: Any,
+    metric: str,
+    by_study: bool,
 ) -> dict[str, Any]:
-    selection, forest = (
-        select_nested(each, splits, metric=metric, seed=SEED),
-        make_pipeline(seed=SEED),
-    )
+    selection = select_nested(each, splits, metric=metric, seed=SEED)
     outcome = {PROCEDURE: selection.predictions(selection.chosen(VOTERS))}
     outcome[SINGLE] = selection.predictions(selection.chosen(1))
     label = selection.problem.label
     outcome |= {
-        n: predict_splits(make_problem(t, label), forest, splits) for n, t in references.items()
+        name: predict_splits(make_problem(table, label), make_pipeline(), splits, seed=SEED)
+        for name, table in references.items()
     }
+    if by_study:  # Each split is a study, which is scored on its own.
+        outcome = {name: rows.assign(held_out=rows["split"]) for name, rows in outcome.items()}
     scores = {
         name: {
             key: plain(value)

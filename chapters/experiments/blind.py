@@ -63,7 +63,7 @@ def separation(scores: pd.Series, groups: pd.Series, higher: str, lower: str) ->
         }
     )
     # The models are fixed, so only the people are a sample.
-    estimates = estimate(predictions, widening=1)
+    estimates = estimate(predictions)
     p = _correlation(scores.rank(), is_higher.astype(float))["p"]
     return {"auc": _plain(estimates["auc"]), "uar": _plain(estimates["uar"]), "p": p}
 

@@ -8,7 +8,7 @@ import pandas as pd
 from vgpd._runner.settings import nearest_file
 from vgpd.book import say, show
 from vgpd.book.study import Study
-from vgpd.book.tables import p_value, with_interval
+from vgpd.book.tables import model_name, p_value, with_interval
 from vgpd.errors import MissingError, VgpdError
 from vgpd.evaluation.metrics import NAMES
 from vgpd.evaluation.result import Result
@@ -72,7 +72,7 @@ def attempt(
     try:
         if keyword == "test":
             other = study.cohort(value if value in COHORTS else str(nearest_file().parent / value))
-            options["test"] = second_table(other, table, study.cohort())
+            options["test"] = second_table(other, table)
         else:
             table = with_columns(table, value.split(","), study.cohort())
             options[keyword] = value
@@ -95,7 +95,7 @@ def show_attempts(
             continue
         metric, title = result.problem.metric, titles.get(keyword, keyword)
         if adjust := result.design["adjust"]:
-            title += f" for {', '.join(adjust)}"
+            title += f" for {', '.join(adjust)}, by {model_name(result.pipeline[-1])}"
         score, test = result.summary().loc[metric], result.permutation_test(permutations)
         rows.append([title, _cell(score), score["chance"], p_value(test.p_value)])
         if keyword == "hold_out":
@@ -103,7 +103,7 @@ def show_attempts(
                 rows.append([f"of which {site}", _cell(part), part["chance"], ""])
     if rows:
         columns = ["Test", f"{NAMES[metric]} (95% interval)", "Chance", "Permutation p"]
-        show(pd.DataFrame(rows, columns=columns), "The same model under harder tests.", table)
+        show(pd.DataFrame(rows, columns=columns), "The same features under harder tests.", table)
 
 
 def _cell(row: pd.Series) -> str:

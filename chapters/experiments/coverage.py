@@ -3,6 +3,7 @@
 Each table has six channels of four features. A channel's features share half of their variance,
 and half of that belongs to the person. Two channels rise by `effect` for each step of the label.
 The models are cheap, so that there can be thousands of tables: a forest of 25 trees, or a ridge.
+Where features are adjusted, the model has to be linear, and is a logistic regression.
 """
 
 import warnings
@@ -167,8 +168,8 @@ def rejects(design: Design, effect: float, rng: Rng, **options: Any) -> bool:
     """With 19 shuffles p is 0.05 only if none ties or wins, so the first that does ends it."""
     table, seed = made_up(design, effect, rng), int(rng.integers(2**31))
     adjust, hold_out = options.get("adjust", "").split(), options.get("hold_out")
-    problem = make_problem(table, adjust=adjust, hold_out=hold_out)
-    pipeline = make_pipeline(_model(table), problem=problem)
+    problem = make_problem(table, adjust=adjust, hold_out=hold_out, as_given=True)
+    pipeline = make_pipeline("logistic" if adjust else _model(table), problem=problem)
     folds = RepeatedStratifiedKFold(n_splits=5, n_repeats=1, random_state=seed)
     cv = site_splits(problem, hold_out) if hold_out else ByPerson(folds)
     each = (
@@ -207,7 +208,8 @@ def retest_coverage(features: int = 2000, seed: int = 0) -> pd.DataFrame:
     rng, rows = np.random.default_rng(seed), {}
     draws: dict[str, Any] = {
         "normal": rng.standard_normal,
-        "skewed": lambda size: rng.gamma(4, 0.5, size),
+        "skewed": lambda size: rng.lognormal(0, 0.5, size),
+        "very skewed": lambda size: rng.lognormal(0, 1, size),
     }
     for (shape, draw), people, icc in product(draws.items(), (6, 23), (0.1, 0.5, 0.9)):
         lasting = draw((people, features)).repeat(2, axis=0)
@@ -233,8 +235,9 @@ def _intervals(design: Design, effect: float, rng: Rng, test: bool) -> Iterator[
         [learnt, made_up(design, effect, rng, "n", _NEWCOMERS * (3 if test else 1))]
     )
     split: Any = np.split(np.arange(len(everyone)), [len(learnt)])
+    label = result.problem.label
     fresh, simpler = (
-        predict_splits(make_problem(rows, result.problem.label), result.pipelines[:1], [split])
+        predict_splits(make_problem(rows, label, as_given=True), result.pipelines[:1], [split])
         for rows in (everyone, only(everyone, channel))
     )
     truth, metric = scores.score(fresh), result.problem.metric
@@ -245,7 +248,7 @@ def _intervals(design: Design, effect: float, rng: Rng, test: bool) -> Iterator[
     plain = np.percentile(scores.bootstrap(result.predictions)[metric], [2.5, 97.5])
     yield "plain", "", truth[metric], 1, *plain
     if not result.problem.is_score:
-        ours, true = (_bands(curve(p, 5, result.widening)) for p in (result.predictions, fresh))
+        ours, true = (_bands(curve(p, 5)) for p in (result.predictions, fresh))
         for band, row in true.items():
             ends = (ours[band].low, ours[band].high) if band in ours else (np.nan, np.nan)
             yield "calibration", band, row.observed, row.people, *ends

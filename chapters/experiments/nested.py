@@ -11,7 +11,7 @@ from vgpd._progress import progress
 from vgpd._storage import cache
 from vgpd._storage.paths import cache_dir
 from vgpd.errors import VgpdError
-from vgpd.evaluation.pipeline import describe
+from vgpd.evaluation.pipeline import describe, seeded
 from vgpd.evaluation.predictions import assemble, predict_splits
 from vgpd.evaluation.problem import Problem
 from vgpd.evaluation.scores import score
@@ -59,12 +59,18 @@ def select_nested(
     for problem, _ in each:
         if not all(np.array_equal(getattr(problem, n), getattr(first, n)) for n in ("people", "y")):
             raise VgpdError("the candidates must have the same people and labels, in one order")
-    inputs = [cache.digest(problem.X, describe(pipeline)) for problem, pipeline in each]
+    problems = [problem for problem, _ in each]
+    inputs = [cache.digest(problem.X) for problem in problems]
+    by_split = zip(*(seeded(model, splits, first.people, seed) for _, model in each), strict=True)
     folder, steps = cache_dir() / "choices", []
-    for split in progress(splits, "Splits"):
-        key = cache.digest(METHOD_VERSION, inputs, first.y, first.people, *split, metric, seed)
+    for split, pipelines in zip(progress(splits, "Splits"), by_split, strict=True):
+        work = [METHOD_VERSION, inputs, describe(pipelines), metric, seed]
+        key = cache.digest(work, first.y, first.people, *split)
         if (step := cache.recall(folder, key)) is None:
-            step = [_within(candidate, split, metric, seed) for candidate in each]
+            step = [
+                _within(candidate, split, metric, seed)
+                for candidate in map(Candidate, problems, pipelines)
+            ]
             cache.keep(folder, key, step)
         steps.append(step)
     inner = np.array([[merit for merit, _ in step] for step in steps])
@@ -85,7 +91,7 @@ def _within(candidate: Candidate, split: Split, metric: str, seed: int) -> list[
     problem, pipeline = candidate
     training = problem.take(split[0])
     folds = inner_folds(training.y, training.people, folds=5, seed=seed)
-    predictions = predict_splits(training, pipeline, folds)
+    predictions = predict_splits(training, [pipeline] * len(folds), folds)
     inner = score(_as_declared(predictions, sorted(training.classes)))[metric]
-    outer = predict_splits(problem, pipeline, [split]).filter(regex="^p_")
+    outer = predict_splits(problem, [pipeline], [split]).filter(regex="^p_")
     return [round(inner, 9), outer.to_numpy().round(6).tolist()]

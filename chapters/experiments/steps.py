@@ -54,11 +54,6 @@ def stance_figure(table: pd.DataFrame) -> Figure:
     return figure
 
 
-def mean_auc(result: Result) -> float:
-    """The mean over the studies that were held out."""
-    return float(np.mean([score(rows)["auc"] for _, rows in result.predictions.groupby("split")]))
-
-
 def compare(results: Mapping[str, Sequence[Result]], reference: Result) -> pd.DataFrame:
     """Each pair of results, by person and with a study left out, against the reference."""
     rows = {
@@ -67,7 +62,7 @@ def compare(results: Mapping[str, Sequence[Result]], reference: Result) -> pd.Da
             ""
             if by_person is reference
             else with_interval(by_person.lead_over(reference, "auc"), True),
-            mean_auc(by_study),
+            score(by_study.predictions)["auc"],
         ]
         for name, (by_person, by_study) in results.items()
     }
