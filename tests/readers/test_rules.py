@@ -299,7 +299,7 @@ def test_a_list_may_mention_the_time(read):
     [
         (SAMPLES.mul(I // 60 != 1, axis=0), "line 62: every channel is zero for 3 s"),
         (SAMPLES.assign(z=NOISE[I // 4]), "values of z are held"),
-        (SAMPLES.iloc[np.cumsum(I % 20 < 6)], "most rows repeat"),
+        (SAMPLES.iloc[np.cumsum(I % 20 < 6)], "values of x, y, z are held"),
     ],
 )
 def test_repeated_values_are_warned_of(read, table, cause):

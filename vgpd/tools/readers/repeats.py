@@ -9,6 +9,7 @@ from vgpd.tools.readers.roles import JUDGED_ROWS
 LONGEST_STILL_S = 2
 LONGEST_UNLOADED_S = 10  # A lifted foot gives no force, and may be lifted for a while.
 _ASSUMED_RATE_HZ = 100
+_LONGEST_WAIT = 20  # rows. After a longer one the sensor was at rest, and not slow.
 
 
 def rows_with_updates(
@@ -29,6 +30,20 @@ def rows_with_updates(
     return np.flatnonzero(np.r_[True, updates])
 
 
+def find_held(channels: dict[str, np.ndarray], request: Request) -> bool:
+    """Whether any channel's values are held between its sensor's updates. A warning names them."""
+    held = [name for name, values in channels.items() if _is_held(values)]
+    if not held and _most_rows_repeat(channels):
+        held = list(channels)
+    if held:
+        request.warn(
+            f"the values of {', '.join(held)} are held between updates: the sensor is slower than "
+            "the rows. Export at the sensor's rate, or choose others with --channels",
+            option="channels",
+        )
+    return bool(held)
+
+
 def warn_of_repeats(
     channels: dict[str, np.ndarray], lines: np.ndarray, rate: float | None, request: Request
 ) -> None:
@@ -39,12 +54,6 @@ def warn_of_repeats(
             "epochs, and not raw motion. Export the raw samples"
         )
         return
-    if held := [name for name, values in channels.items() if _is_held(values)]:
-        request.warn(
-            f"the values of {', '.join(held)} are held between updates: the sensor is slower than "
-            "the rows. Export at the sensor's rate, or choose others with --channels",
-            option="channels",
-        )
     changed = np.zeros(len(lines) - 1, bool)
     for values in channels.values():
         changed |= values[1:] != values[:-1]
@@ -63,16 +72,33 @@ def warn_of_repeats(
             "device sleeps or loses its sensor. Keep another part with --start and --end",
             lines[starts[worst]],
         )
-    elif not held and len(channels) > 2 and (lengths - 1)[~is_unloaded].sum() > len(lines) / 2:
-        request.warn("most rows repeat the one before: the sensor is slower than the rows")
 
 
 def _is_held(values: np.ndarray) -> bool:
-    """Whether a signal jumps, waits and jumps again. A slow one creeps by its least step."""
+    """Whether a signal repeats its values by the clock, and not because it is slow or coarse."""
     steps = np.abs(np.diff(values[:JUDGED_ROWS]))
     updates = np.flatnonzero(steps > 0)
-    if len(updates) < 10 or len(updates) > 0.6 * len(steps):
+    if len(updates) < 10:
         return False
     waits, jumps = np.diff(updates), steps[updates]
-    is_regular = np.mean(waits > 1) > 0.75 and np.percentile(waits, 90) <= 3 * np.median(waits)
-    return bool(is_regular and np.median(jumps) > 2.5 * jumps.min())
+    if np.mean(jumps > 1.5 * jumps.min()) < 0.25:
+        return False  # A slow signal creeps by its least step.
+    if np.mean(waits > 1) > 0.75:
+        return bool(np.percentile(waits, 90) <= 3 * np.median(waits))
+    # With under two rows for each update, some values come twice, and those are evenly spaced.
+    doubled = np.flatnonzero(waits == 2)
+    if len(doubled) < max(20, 0.05 * len(waits)):
+        return False
+    nearest, farthest = np.percentile(np.diff(doubled), [15, 85])
+    return bool(farthest - nearest <= 1)
+
+
+def _most_rows_repeat(channels: dict[str, np.ndarray]) -> bool:
+    """Whether several channels wait and then jump all at once, as when updates come in bursts."""
+    if len(channels) < 3:
+        return False
+    changed = np.array([np.diff(values[:JUDGED_ROWS]) != 0 for values in channels.values()])
+    updates = np.flatnonzero(changed.any(axis=0))
+    waits = np.diff(updates)
+    brief = waits[waits <= _LONGEST_WAIT]
+    return len(brief) >= 10 and brief.mean() > 2 and changed[:, updates].mean() > 0.9

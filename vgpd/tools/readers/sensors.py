@@ -10,7 +10,7 @@ from vgpd.cohorts.recording import Recording
 from vgpd.tools.readers.channels import choose_channels
 from vgpd.tools.readers.layout import Column, Grid
 from vgpd.tools.readers.options import Request
-from vgpd.tools.readers.repeats import rows_with_updates, warn_of_repeats
+from vgpd.tools.readers.repeats import find_held, rows_with_updates, warn_of_repeats
 from vgpd.tools.readers.roles import REASONS, assign_roles
 from vgpd.tools.readers.timing import close_gaps, find_clock, place_rows
 
@@ -50,10 +50,11 @@ def to_recording(grid: Grid, request: Request, *, may_rest: bool = False) -> Rec
         raise request.error(f"a recording needs at least 3 samples, and this has {len(samples)}")
     if not may_rest:
         warn_of_repeats(recorded, grid.lines[rows], rate, request)
+    held = find_held(recorded, request)
     units = {name: column.unit for name, column in chosen.items() if column.unit}
     pace = f"{rate:g} Hz, from {origin}" if rate else "rate unknown (state it with --rate)"
     description = f"{pace}; channels {_some(list(chosen))}{left_out}"
-    return Recording(samples, rate, units=units, description=description)
+    return Recording(samples, rate, units=units, description=description, held=held)
 
 
 def keep_rows(grid: Grid, rows: slice | np.ndarray) -> Grid:
