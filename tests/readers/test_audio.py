@@ -51,7 +51,6 @@ def test_the_same_speech_gives_as_many_frames_at_any_rate(tmp_path, command):
         (TONE, 4000, "a.rf64", "cut off"),
         (TONE, 4000, "a.w64", "cut off"),
         (TONE, 4000, "a.aiff", "cut off"),
-        (np.column_stack([TONE, -TONE]).round(), None, "a.wav", "silent"),
     ],
 )
 def test_a_bad_sound_is_named_with_the_cause(tmp_path, samples, keep, name, cause):
@@ -114,7 +113,7 @@ def test_what_is_no_speech(read, saved, tmp_path):
     with pytest.raises(vgpd.VgpdError, match="the one channel audio"):
         read(saved("a.wav"), "a.wav", channels="acc_x")
     soundfile.write(tmp_path / "a.wav", TONE, 100)
-    with pytest.warns(vgpd.VgpdWarning, match="too slow for speech"):
+    with pytest.raises(vgpd.VgpdError, match="too slow for speech"):
         read_recording(tmp_path / "a.wav")
     soundfile.write(tmp_path / "a.wav", np.r_[TONE, np.nan], 16000, "FLOAT")
     with pytest.raises(vgpd.VgpdError, match="sample 4000 is not a finite number"):

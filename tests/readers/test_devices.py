@@ -17,7 +17,7 @@ EXPECTED = json.loads((DEVICES / "expected.json").read_text())
 #: The formats that are named with the export that works, and the causes of refusals and warnings.
 CAUSES = {
     "xsens_counter_wrap_gap.txt": "100 of 300 samples are missing",
-    "actigraph_idle_repeat.csv": "line 211: one row repeats for 11 s.*sleeps",
+    "actigraph_idle_repeat.csv": "line 211: .*every channel is stuck for 11 s.*sleeps.*--gaps",
     "actigraph_epoch.csv": "15 s apart.*epochs",
     "physics_toolbox.csv": "values are held",
     "headerless_label.txt": "label.*column_11",
@@ -50,7 +50,12 @@ def test_each_file_gives_its_outcome(name):
 @pytest.mark.filterwarnings("ignore::vgpd.VgpdWarning")
 @pytest.mark.parametrize(
     ("name", "options"),
-    [("xsens_counter_wrap_gap.txt", {"gaps": "fill"}), ("axivity.wav", {"channels": "x,y,z,-"})],
+    [
+        ("xsens_counter_wrap_gap.txt", {"gaps": "fill"}),
+        ("actigraph_idle_repeat.csv", {"gaps": "fill"}),
+        ("actigraph_epoch.csv", {"sampling_rate_hz": 0.06667}),
+        ("axivity.wav", {"channels": "x,y,z,-"}),
+    ],
 )
 def test_the_flag_that_a_refusal_names_settles_it(name, options):
     assert_as_expected(read_recording(DEVICES / name, **options), name)

@@ -185,8 +185,10 @@ def test_edf_with_signals_at_two_rates(tmp_path):
     signals = [edfio.EdfSignal(SAMPLES[a].to_numpy(), 50, label=f"Acc {a}") for a in "xyz"]
     emg = edfio.EdfSignal(np.sin(np.arange(400.0)), 200, label="EMG", physical_dimension="mV")
     edfio.Edf([emg, *signals]).write(path := tmp_path / "walk.edf")
-    with pytest.warns(vgpd.VgpdWarning, match="at 50 Hz are read, and not emg"):
-        np.testing.assert_allclose(read_recording(path).samples, SAMPLES, atol=1e-4)
+    with pytest.raises(vgpd.VgpdError, match="acc_x at 50 Hz and emg at 200 Hz.*--channels"):
+        read_recording(path)
+    slow = read_recording(path, sampling_rate_hz=50)
+    np.testing.assert_allclose(slow.samples, SAMPLES, atol=1e-4)
     fast = read_recording(path, channels="emg")
     assert (len(fast.samples), fast.sampling_rate_hz, fast.units) == (400, 200, {"emg": "mV"})
 

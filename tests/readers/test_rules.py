@@ -102,7 +102,7 @@ def test_rates_that_disagree_are_warned_of(read):
         assert_clean(read(f"Sample rate: 100\n{beside(time=I / 50)}"))
     content = f"Gyro sample rate: 100\nAcc sample rate: 50\n{CSV}"
     with pytest.warns(vgpd.VgpdWarning, match="the rates 100, 50 Hz"):
-        assert_clean(read(content), 100)
+        assert_clean(read(content), None)
     assert_clean(read(content, sampling_rate_hz=50))
 
 
@@ -151,7 +151,7 @@ def test_timestamps_that_a_spreadsheet_cut_to_minutes(read):
     rows = "".join(f"3/5/2024 10:0{i // 600},{i % 7}\n" for i in range(2400))
     with pytest.warns(vgpd.VgpdWarning, match="repeat a time"):
         assert read(f"time,x\n{rows}").sampling_rate_hz == 10
-    with pytest.warns(vgpd.VgpdWarning, match="60 s apart.*epochs"):
+    with pytest.raises(vgpd.VgpdError, match="60 s apart.*epochs"):
         read("time,x\n" + "".join(f"10:{i:02},{i % 7}\n" for i in range(30)))
 
 
@@ -213,8 +213,9 @@ def test_columns_at_different_rates(read):
     slow = SAMPLES.reindex(range(2 * N))
     body = slow.assign(emg=np.tile(NOISE, 2)).to_csv(index=False, header=False)
     content = f"x,y,z,emg\n50 Hz,50 Hz,50 Hz,100 Hz\n{body}"
-    with pytest.warns(vgpd.VgpdWarning, match="at 50 Hz are read, and not emg"):
-        assert_clean(read(content))
+    with pytest.raises(vgpd.VgpdError, match="x at 50 Hz and emg at 100 Hz"):
+        read(content)
+    assert_clean(read(content, sampling_rate_hz=50))
     assert read(content, channels="emg").samples.shape == (2 * N, 1)
     with pytest.raises(vgpd.VgpdError, match="one rate"):
         read(content, channels="x,emg")
@@ -297,7 +298,6 @@ def test_a_list_may_mention_the_time(read):
 @pytest.mark.parametrize(
     ("table", "cause"),
     [
-        (SAMPLES.mul(I // 60 != 1, axis=0), "line 62: every channel is zero for 3 s"),
         (SAMPLES.assign(z=NOISE[I // 4]), "values of z are held"),
         (SAMPLES.iloc[np.cumsum(I % 20 < 6)], "values of x, y, z are held"),
     ],

@@ -51,6 +51,7 @@ ORDINARY = {
     "R's row names": CLEAN.set_axis(range(1, 61)).to_csv(sep=" ", index_label=False),
     "named index": f"sensor,,\naxis,acc_x,gyr_y\ntime,,\n{BODY}",
     "units in brackets": f"{HEADER}\n[s],[g],[deg/s]\n{BODY}",
+    "full-width brackets": f"time（s）,acc_x（g）,gyr_y［deg/s］\n{BODY}",
     "typographic minus": TEXT.replace("-", "−"),
     "frame counter": CLEAN.assign(frame=range(1, 61)).to_csv(index=False),
     "annotation": CLEAN.assign(**{"Freezing event [flag]": [0, 1] * 30}).to_csv(index=False),
@@ -86,7 +87,7 @@ def test_a_spoilt_first_sample_is_not_taken_for_the_header(read):
     rows = "".join(f"10:00:{second:02d},{second % 3}\n" for second in range(1, 9))
     with pytest.raises(vgpd.VgpdError, match="line 2: in x, 'about 1' is not a number"):
         read(f"time,x\n10:00:00,about 1\n{rows}")
-    assert read(f"time,x\n,-\n{rows}").samples.shape == (8, 1)
+    assert read(f"time,x\n,-\n{rows}", sampling_rate_hz=1).samples.shape == (8, 1)
 
 
 def test_no_header(read):
@@ -185,7 +186,7 @@ def test_pen_files(read):
     assert list(spiral.samples) == ["x", "y", "z", "pressure", "grip_angle"]
     assert spiral.samples["pressure"].tolist() == list(range(510, 520))
     content = "\n".join(";".join(map(str, row)) for row in rows)
-    with pytest.warns(vgpd.VgpdWarning, match="holds the tests 0, 1; test 0 is read"):
+    with pytest.raises(vgpd.VgpdError, match="holds the tests 0, 1. Choose one with --part"):
         read(content, "a.txt")
     with pytest.raises(vgpd.VgpdError, match="asks for '2'"):
         read(content, "a.txt", part=2)

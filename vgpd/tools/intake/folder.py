@@ -17,6 +17,7 @@ from vgpd.features.settings import NAMES
 from vgpd.tools.intake.problems import Problems
 from vgpd.tools.intake.tables import read_tables
 from vgpd.tools.readers import OPTIONS, Recording, read_recording
+from vgpd.tools.readers.limits import parse_json
 from vgpd.tools.readers.text import read_lines
 
 FORMAT_VERSION = 1
@@ -60,10 +61,7 @@ def read_about(folder: Path) -> dict[str, Any]:
     path = folder / "cohort.json"
     if not path.exists():
         return {}
-    try:
-        about = json.loads("\n".join(read_lines(path)))
-    except json.JSONDecodeError as error:
-        raise VgpdError(f"not valid JSON: {error.msg}", path=path, line=error.lineno) from error
+    about = parse_json("\n".join(read_lines(path)), path)
     if not isinstance(about, dict):
         raise VgpdError('the file must hold an object, such as {"name": "my study"}', path=path)
     version = about.get("format_version", 1)

@@ -1,7 +1,7 @@
 """A cohort from DataFrames and arrays, by the rules for a folder's tables and files."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -15,10 +15,12 @@ from vgpd.tools.intake.folder import options_of
 from vgpd.tools.intake.problems import Problems
 from vgpd.tools.intake.tables import typed_tables
 from vgpd.tools.readers import from_frame
+from vgpd.tools.readers.audio import mixed
 from vgpd.tools.readers.options import Request
 
-#: A single channel from one of these sources is sound.
+#: From one of these sources a single channel is sound, and so are two at the rate of sound.
 SOUND = ("speech", "voice", "audio")
+_SLOWEST_STEREO_HZ = 4000
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -56,17 +58,19 @@ def checked_tables(participants: Any, recordings: Any) -> tuple[pd.DataFrame, pd
 def load_samples(row: Mapping[str, Any]) -> Recording:
     """The recording in a row's column ``samples``, read as its other columns say."""
     frame, options = pd.DataFrame(row["samples"].values), options_of(row)
-    if row["source"] not in SOUND or frame.shape[1] > 1:
+    is_stereo = frame.shape[1] == 2 and options.get("sampling_rate_hz", 0) >= _SLOWEST_STEREO_HZ
+    if row["source"] not in SOUND or frame.shape[1] > 1 and not is_stereo:
         return from_frame(frame, row["path"], **options)
     if "sampling_rate_hz" not in options:
         raise VgpdError("sound needs its rate, in the column sampling_rate_hz", path=row["path"])
     # The rules for sensors would take silence for a dropout.
-    request, rate_hz = Request(Path(row["path"]), **options), options["sampling_rate_hz"]
-    sound = pd.to_numeric(frame.iloc[request.span(len(frame), rate_hz), 0], errors="coerce")
-    if sound.empty or not np.isfinite(sound).all():
+    rate_hz = options["sampling_rate_hz"]
+    request = Request(Path(row["path"]), **options | {"channels": None})
+    part = frame.iloc[request.span(len(frame), rate_hz)]
+    sound = part.apply(pd.to_numeric, errors="coerce").to_numpy(float)
+    if not sound.size or not np.isfinite(sound).all():
         raise request.error("the sound is empty, or has samples that are not numbers")
-    samples = pd.DataFrame({"audio": sound.to_numpy(float)})
-    return Recording(samples, rate_hz, is_audio=True, description=f"sound at {rate_hz:g} Hz")
+    return replace(mixed([sound], 1, rate_hz, request), description=f"sound at {rate_hz:g} Hz")
 
 
 def _plain(table: Any, name: str) -> pd.DataFrame:

@@ -1,7 +1,7 @@
 """Reading recordings and tables as people and devices save them.
 
 A file goes from `signatures` (its format) through `text`, `layout` and `grid` (its columns) to
-`sensors`, which applies `roles`, `channels`, `timing` and `repeats`.
+`sensors`, which applies `roles`, `channels`, `timing`, `dropouts` and `repeats`.
 """
 
 from vgpd.cohorts.recording import Recording

@@ -1,6 +1,5 @@
 """BIDS motion files: a headerless ``*_motion.tsv``, described by the files beside it."""
 
-import json
 import re
 from contextlib import suppress
 from pathlib import Path
@@ -9,15 +8,27 @@ from typing import Any
 import numpy as np
 
 from vgpd.errors import VgpdError
+from vgpd.tools.readers.channels import listed
 from vgpd.tools.readers.grid import read_grid
-from vgpd.tools.readers.layout import Grid
+from vgpd.tools.readers.layout import Column, Grid
+from vgpd.tools.readers.limits import parse_json
 from vgpd.tools.readers.names import normalise
 from vgpd.tools.readers.numbers import is_missing
 from vgpd.tools.readers.options import Request
 from vgpd.tools.readers.records import read_table, to_numbers
 from vgpd.tools.readers.text import read_lines
 
-_MOTION_TYPES = ("ACCEL", "ANGACCEL", "GYRO", "JNTANG", "MAGN", "ORNT", "POS", "VEL")
+#: Each type of motion, and the word for it in a channel's name.
+_MOTION_TYPES = {
+    "ACCEL": "acc",
+    "ANGACCEL": "angacc",
+    "GYRO": "gyr",
+    "JNTANG": "angle",
+    "MAGN": "mag",
+    "ORNT": "orientation",
+    "POS": "pos",
+    "VEL": "vel",
+}
 
 
 def entities(path: Path) -> dict[str, str]:
@@ -57,17 +68,28 @@ def read_bids(request: Request) -> Grid:
             f"the file has {len(grid.columns)} columns, but {described.name} lists {len(channels)}"
         )
     about = _about(request.path)
-    for column, row in zip(grid.columns, channels.to_dict("records"), strict=True):
+    rows = channels.to_dict("records")
+    has_motion = any(row.get("type", "").upper() in _MOTION_TYPES for row in rows)
+    sensors: dict[str, list[tuple[str, Column]]] = {}
+    for column, row in zip(grid.columns, rows, strict=True):
         column.name, kind = normalise(row["name"]), row.get("type", "").upper()
         column.unit = "" if is_missing(row.get("units", "")) else row["units"]
-        column.role = "signal" if kind in _MOTION_TYPES else ""
         if kind == "LATENCY":
-            column.name, column.unit = "latency", column.unit or "s"
+            column.name, column.unit, column.role = "latency", column.unit or "s", "clock"
+        elif kind in _MOTION_TYPES:
+            column.role = "signal"
+        elif kind and has_motion:
+            column.role = "misc"
+        if column.role in ("signal", ""):
+            sensor, axis = _sensor_and_axis(row)
+            sensors.setdefault(sensor, []).append((axis, column))
         if row.get("status", "").lower() == "bad" and request.channels is None:
             request.warn(f"{described.name} marks {column.name} as bad, so it is left out")
             column.role = "bad"
-    with suppress(ValueError, TypeError):  # It is most often n/a, which is missing anyway.
-        _blank_dropouts(grid, float(about.get("MissingValues", "n/a")))
+    for sensor, axes in sensors.items():
+        _name_axes(sensor, axes, request)
+        with suppress(ValueError, TypeError):  # It is most often n/a, which is missing anyway.
+            _blank_dropouts([column for _, column in axes], float(about.get("MissingValues", "")))
     stated = (about.get(key) for key in ("SamplingFrequencyEffective", "SamplingFrequency"))
     rate = next((float(r) for r in stated if isinstance(r, int | float) and r > 0), None)
     if rate is None and "sampling_frequency" in channels:
@@ -76,25 +98,40 @@ def read_bids(request: Request) -> Grid:
     return Grid(grid.columns, grid.lines, rate=rate, rate_origin="the BIDS sidecar")
 
 
-def _blank_dropouts(grid: Grid, mark: float) -> None:
+def _sensor_and_axis(row: dict[Any, str]) -> tuple[str, str]:
+    """A channel's declared sensor and axis; or else the sensor that its name suggests."""
+    point, kind = row.get("tracked_point", ""), _MOTION_TYPES.get(row.get("type", "").upper())
+    if kind and not is_missing(point):
+        return f"{normalise(point)}_{kind}", row.get("component", "").lower()
+    return re.sub(r"_?[wxyz]$", "", normalise(row["name"])), ""
+
+
+def _name_axes(sensor: str, axes: list[tuple[str, Column]], request: Request) -> None:
+    """Rename three axes as in ``heel_pos_x``, where their own names do not show them as one."""
+    if sorted(axis for axis, _ in axes) != ["x", "y", "z"]:
+        return
+    stems = {column.name.removesuffix(axis) for axis, column in axes}
+    hides_gyroscope = sensor.endswith("_gyr") and not any("gyr" in stem for stem in stems)
+    items = [*listed(request.channels), *listed(request.also_channels)]
+    asked = {normalise(item.rpartition("=")[2]) for item in items}
+    if (len(stems) > 1 or hides_gyroscope) and not any(c.name in asked for _, c in axes):
+        for axis, column in axes:
+            column.name = f"{sensor}_{axis}"
+
+
+def _blank_dropouts(axes: list[Column], mark: float) -> None:
     """Zero is a measurement too, so it marks a dropout only in all of a sensor's axes at once."""
-    sensors: dict[str, list[np.ndarray]] = {}
-    for column in grid.columns:
-        if column.name != "latency":
-            sensor = column.name if mark else re.sub(r"_?[wxyz]$", "", column.name)
-            sensors.setdefault(sensor, []).append(column.values)
-    for axes in sensors.values():
-        is_lost = np.all([values == mark for values in axes], axis=0)
-        for values in axes:
-            values[is_lost] = np.nan
+    is_lost = np.all([column.values == mark for column in axes], axis=0)
+    for column in axes:
+        column.values[column.values == mark if mark else is_lost] = np.nan
 
 
 def _about(path: Path) -> dict[str, Any]:
     """The keys of the ``motion.json`` files, of which the nearest wins."""
     about: dict[str, Any] = {}
     for sidecar in sidecars(path, "motion.json"):
-        try:
-            about = dict(json.loads("\n".join(read_lines(sidecar)))) | about
-        except (ValueError, TypeError) as error:
-            raise VgpdError("the file is not a JSON object", path=sidecar) from error
+        content = parse_json("\n".join(read_lines(sidecar)), sidecar)
+        if not isinstance(content, dict):
+            raise VgpdError("the file is not a JSON object", path=sidecar)
+        about = content | about
     return about

@@ -1,15 +1,18 @@
 """Choosing channels: every signal, or those asked for by name, pattern, sensor or position."""
 
 import re
-from collections import Counter
 from collections.abc import Sequence
 from fnmatch import fnmatchcase
 from itertools import dropwhile
 
+import numpy as np
+
 from vgpd.tools.readers.layout import Column, Grid
-from vgpd.tools.readers.names import role, split_unit
+from vgpd.tools.readers.names import WHOLE_FORCE, role, split_unit
 from vgpd.tools.readers.options import Request
-from vgpd.tools.readers.roles import JUDGED_ROWS, looks_like_motion
+from vgpd.tools.readers.roles import JUDGED_ROWS, is_dead, looks_like_motion, role_of_heading
+
+_MOST_CODES = 10
 
 
 def listed(channels: str | Sequence[str] | None, known: Sequence[str] = ()) -> list[str]:
@@ -44,22 +47,50 @@ def choose_channels(grid: Grid, request: Request) -> dict[str, Column]:
         taken = {part for name, column in chosen for part in (name, column.name)}
         chosen += [(c.name, c) for c in present if c.name in also and c.name not in taken]
     else:
-        chosen = [(column.name, column) for column in _of_one_rate(signals, request)]
-        _warn_of_guesses(present, [column for _, column in chosen], request)
+        signals = _without_codes(_of_one_rate(signals, request), kept)
+        chosen = [(column.name, column) for column in signals]
+        _warn_of_guesses(present, signals, request)
+    for name, column in chosen:
+        if _must_move(name) and is_dead(column, grid.columns):
+            raise request.error(
+                f"{name} never changes, so its sensor is dead. Choose others with --channels",
+                option="channels",
+            )
     return _usable(chosen, [split_unit(item.rpartition("=")[2])[0] for item in items], request)
 
 
+def _must_move(name: str) -> bool:
+    return looks_like_motion(name) or bool(WHOLE_FORCE.fullmatch(name))
+
+
+def _whole_among_measurements(columns: list[Column]) -> list[Column]:
+    """The nameless columns of whole numbers, if other nameless ones have fractions."""
+    nameless = [c for c in columns if c.name.startswith("column_") and c.kind == "number"]
+    whole = [c for c in nameless if not (c.values[:JUDGED_ROWS] % 1 > 0).any()]
+    return whole if len(whole) < len(nameless) else []
+
+
+def _without_codes(signals: list[Column], kept: list[Column]) -> list[Column]:
+    """The signals, less any nameless one of a few whole numbers, which may be the very label."""
+    for column in _whole_among_measurements(signals):
+        values = column.values[:JUDGED_ROWS]
+        if column not in kept and len(values) >= 50 and len(np.unique(values)) <= _MOST_CODES:
+            column.role = "slow"
+    return [column for column in signals if column.role != "slow" or column in kept]
+
+
 def _warn_of_guesses(columns: list[Column], chosen: list[Column], request: Request) -> None:
-    """Only its values tell what a column with no name is, and they may mislead."""
+    """Name what was left out or kept on the strength of its values alone."""
+    constant = [c.name for c in columns if c.role == "constant" and c not in chosen]
+    if chosen and (dead := [name for name in constant if _must_move(name)]):
+        request.warn(f"flat from start to end, and so left out: {', '.join(dead)}")
     if slow := [c.name for c in columns if c.role == "slow" and c not in chosen]:
         request.warn(
             "a column that hardly changes is taken for a label or housekeeping, and is left out: "
             f"{', '.join(slow)}. Keep it with --also",
             option="also_channels",
         )
-    nameless = [c for c in chosen if c.name.startswith("column_") and c.kind == "number"]
-    whole = [c.name for c in nameless if not (c.values[:JUDGED_ROWS] % 1 > 0).any()]
-    if 0 < len(whole) < len(nameless):
+    if whole := [column.name for column in _whole_among_measurements(chosen)]:
         request.warn(
             "a column of whole numbers among measurements may be a label or housekeeping: "
             f"{', '.join(whole)}. Name the columns, and - to leave one out, with --channels",
@@ -94,7 +125,7 @@ def _name_columns(items: list[str], columns: list[Column], request: Request) -> 
         name, unit = split_unit(item)
         if name:
             column.name, column.unit = name, unit or column.unit
-            column.role = "clock" if column.kind == "clock" else role(name, unit)
+            column.role = role_of_heading(column)
         elif column.role in ("signal", "slow"):
             column.role = "unasked"
 
@@ -136,18 +167,12 @@ def _select(
 
 
 def _of_one_rate(signals: list[Column], request: Request) -> list[Column]:
-    """The signals at the stated rate, or else at the rate that most of them have."""
-    counts = Counter(column.rate for column in signals if column.rate)
-    if len(counts) > 1:
-        rate = max(counts, key=lambda rate: (rate == request.sampling_rate_hz, counts[rate], rate))
-        others = [column for column in signals if column.rate != rate]
-        for column in others:
-            column.role = "other rate"
-        request.warn(
-            f"the channels at {rate:g} Hz are read, and not {', '.join(c.name for c in others)}. "
-            "Choose others with --channels",
-            option="channels",
-        )
+    """The signals at the stated rate, where they have several. `_usable` refuses a mixture."""
+    rates = {column.rate for column in signals if column.rate}
+    if len(rates) > 1 and request.sampling_rate_hz in rates:
+        for column in signals:
+            if column.rate != request.sampling_rate_hz:
+                column.role = "other rate"
     return [column for column in signals if column.role != "other rate"]
 
 
@@ -173,14 +198,16 @@ def _usable(
             channels[name] = column
     if not channels:
         raise request.error(
-            "no column is a signal: each is time, a counter, a label, housekeeping or text. "
-            "To read such a column, name it with --channels",
+            "no column is a signal: each is time, a counter, a label, housekeeping, a constant "
+            "or text. To read such a column, name it with --channels",
             option="channels",
         )
-    if len(rates := {column.rate for column in channels.values()} - {None}) > 1:
+    rates = {column.rate: name for name, column in reversed(channels.items()) if column.rate}
+    if len(rates) > 1:
+        examples = " and ".join(f"{rates[rate]} at {rate:g} Hz" for rate in sorted(rates))
         raise request.error(
-            f"the channels have the rates {' and '.join(f'{rate:g}' for rate in rates)} Hz. "
-            "Choose those of one rate with --channels",
+            f"the channels have several rates, such as {examples}. Choose those of one rate with "
+            "--channels or --rate",
             option="channels",
         )
     return channels

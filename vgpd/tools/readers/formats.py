@@ -6,13 +6,21 @@ from typing import Any
 import pandas as pd
 
 from vgpd.cohorts.recording import Recording
-from vgpd.tools.readers import audio, bids, containers, egait, pen
+from vgpd.tools.readers import audio, bids, containers, edf, egait, json_tables, pen
 from vgpd.tools.readers.grid import grid_of_frame, read_grid
 from vgpd.tools.readers.names import role
 from vgpd.tools.readers.options import Request
 from vgpd.tools.readers.sensors import to_recording
 from vgpd.tools.readers.signatures import format_of
 from vgpd.tools.readers.workbooks import sheet_of_samples
+
+_READERS = {
+    "wfdb": containers.read_wfdb,
+    "hdf5": containers.read_apdm,
+    "parquet": containers.read_parquet,
+    "edf": edf.read_edf,
+    "json": json_tables.read_json,
+}
 
 
 def read_recording(path: str | Path, **options: Any) -> Recording:
@@ -25,8 +33,8 @@ def read_recording(path: str | Path, **options: Any) -> Recording:
     kind = format_of(path)
     if kind in ("sound", "media"):
         return audio.read_audio(request, kind)
-    if kind in containers.READERS:
-        return to_recording(containers.READERS[kind](request), request)
+    if kind in _READERS:
+        return to_recording(_READERS[kind](request), request)
     if kind == "text" and egait.is_egait(path):
         return to_recording(egait.read_egait(request), request)
     if bids.is_bids(path):

@@ -46,9 +46,10 @@ def stated_rate(above: list[list[str]], request: Request) -> float | None:
             if len(rates) > 1:
                 request.warn(
                     f"the preamble states the rates {', '.join(f'{rate:g}' for rate in rates)} Hz, "
-                    "and the first is taken. Choose another with --rate",
+                    "so none is taken. Without a time column, choose one with --rate",
                     option="sampling_rate_hz",
                 )
+                return None
             return rates[0]
     return None
 

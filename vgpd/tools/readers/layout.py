@@ -18,6 +18,7 @@ from vgpd.tools.readers.text import COMMENT, Row, split, split_rows
 SAMPLE = 400
 
 _BRACKETED = re.compile(r"\S+(?: [\[(][^\])]*[\])])?")
+_LIST_LABEL = re.compile(r"\W*(headers|columns|fields)\s*([:=]\s*|\W*$)", re.IGNORECASE)
 _HOUR_MINUTE = re.compile(r"\d\d?:\d\d")
 _ENDS_IN_UNIT = re.compile(r"\S.*?(?:[\])#](?=\s|$)|$)")
 
@@ -100,8 +101,10 @@ def find_layout(lines: list[str], delimiter: str, request: Request) -> Grid:
         above = [_headings(lines[line - 1], len(kinds)) for line, _ in rows[:first]]
     if above and len(above[-1]) == len(kinds) - 1 and _has_row_names(rows[first:]):
         above[-1].insert(0, "")
-    elif above and re.fullmatch(r"(?i)\W*(headers|columns|fields)\W*", above[-1][0]):
-        del above[-1][: len(above[-1]) > len(kinds)]
+    elif above and (label := _LIST_LABEL.match(above[-1][0])):
+        above[-1][0] = above[-1][0][label.end() :]
+        if not above[-1][0] and len(above[-1]) > len(kinds):
+            del above[-1][0]
     rates = next(filter(any, map(header.column_rates, above[-2:])), [])
     above = above[: len(above) - n_notes] if rate or rates else above
     above = [cells for cells in above if not (rates and header.column_rates(cells))]

@@ -12,6 +12,7 @@ _TIME_UNITS = {
     "ns": r"ns|nsecs?|nanos|nano_?sec(ond)?s?",
     "min": r"mins?|minutes?",
 }
+_FULL_WIDTH = str.maketrans("（）［］", "()[]")
 _BRACKETS = re.compile(r"\s*[\[({]([^\[\]]*)[\])}]\s*$")
 _UNIT = re.compile(
     "|".join(_TIME_UNITS.values())
@@ -24,8 +25,9 @@ _UNIT = re.compile(
 )
 _TIME = re.compile(
     r"(.*_)?(time_?stamps?|date_?time|time|zeit|temps|tiempo|tempo|tijd)(_.*|\d+)?"
-    r"|(t|ts|elapsed|epoch|unix|utc|clock|latency)(_(s|sec|ms|us|ns))?|(.*_)?seconds(_elapsed)?"
-    r"|secs?|ms|millis|milliseconds|micros|microseconds|nanos|nanoseconds|time(ms|sec|s)"
+    r"|(t|ts|elapsed|epoch|unix|utc|clock)(_(s|sec|ms|us|ns))?|(.*_)?seconds(_elapsed)?"
+    r"|secs?|ms|millis|milliseconds|micros|microseconds|nanos|nanoseconds|time(sec|s)"
+    r"|(time|timestamp|clock)[mun]s"
 )
 _COUNTER = re.compile(
     r"(sub_)?(frame|sample|packet|row|line|seq|sequence|record)s?"
@@ -37,6 +39,19 @@ _LABEL = re.compile(
     r"(_.*)?|(.*_)?id|class|activity|subject|participant|patient|trial|task|test|session|visit"
     r"|group|date|valid|status|battery|updrs_?(3|iii)?|stage|pen_down"
 )
+_TYPED = re.compile(r"\W*(?:u?int|long|float|double|str|string)\d*\((.+)\)\W*")
+
+#: Names of channels by what they measure, which tells whether they can truly stay at one value.
+INERTIAL = re.compile(r"acc(?!ura)|gyr|angular|^(?!.*(force|grf))(.*_)?[agw]?[xyz]$")
+ANY_FORCE = re.compile(r"force|grf|(^|_)f[xyz]\d*$")
+WHOLE_FORCE = re.compile(
+    r"((left|right|l|r)_)?(total|force|total_force|foot|grf)(_(left|right|l|r))?"
+)
+INSOLE_CELL = re.compile(
+    r"(.*_)?((s|p|fsr|sensor|cell|pressure|force)_?\d+|heel|toes?|(fore|mid)foot|arch|hallux)"
+    r"(_(force|pressure|left|right|l|r))*"
+)
+PEN = ("x", "y", "z", "pressure", "grip_angle", "azimuth", "altitude")
 
 
 def normalise(name: str) -> str:
@@ -51,7 +66,9 @@ def normalise(name: str) -> str:
 
 def split_unit(heading: str) -> tuple[str, str]:
     """The name and the unit: ``ACC ML [g]`` gives ``acc_ml`` and ``g``."""
-    heading = heading.strip()
+    heading = heading.strip().translate(_FULL_WIDTH)
+    if typed := _TYPED.fullmatch(heading):  # as in %float(GyroX)
+        heading = typed[1]
     match = _BRACKETS.search(heading)
     # Brackets also hold axes and sides, as in acc[0] and Force (left), which belong to the name.
     if match and match.start():

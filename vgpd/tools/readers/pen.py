@@ -25,15 +25,14 @@ def is_spiral(grid: Grid) -> bool:
 
 
 def read_spiral(grid: Grid, request: Request) -> Recording:
-    """One test of the file: `part`, or else the lowest-numbered."""
+    """One test of the file: `part`, or else the only one."""
     grid = _named(grid, SPIRAL)
     tests = grid.columns[-1].values
     present = [f"{test:g}" for test in np.unique(tests)]
     holds = f"the file holds the tests {', '.join(present)}"
     if request.part is None and len(present) > 1:
-        read = f"test {present[0]} is read"
-        request.warn(f"{holds}; {read}. Choose another with --part", option="part")
-    elif request.part not in (None, *present):
+        raise request.error(f"{holds}. Choose one with --part", option="part")
+    if request.part not in (None, *present):
         raise request.error(f"{holds}, but --part asks for {request.part!r}", option="part")
     return _strokes(keep_rows(grid, tests == float(request.part or present[0])), request)
 
@@ -60,4 +59,4 @@ def _named(grid: Grid, names: tuple[str, ...]) -> Grid:
 
 def _strokes(grid: Grid, request: Request) -> Recording:
     # A tablet reports nothing while the pen is away, so a gap is a pause and not a loss.
-    return to_recording(grid, replace(request, gaps=request.gaps or "join"), may_rest=True)
+    return to_recording(grid, replace(request, gaps=request.gaps or "join"))

@@ -1,4 +1,4 @@
-"""Samples that are not new measurements: a device asleep, or values held between updates."""
+"""Samples that are not new measurements: values held between a sensor's updates."""
 
 import numpy as np
 
@@ -6,9 +6,6 @@ from vgpd.tools.readers.layout import Column
 from vgpd.tools.readers.options import Request
 from vgpd.tools.readers.roles import JUDGED_ROWS
 
-LONGEST_STILL_S = 2
-LONGEST_UNLOADED_S = 10  # A lifted foot gives no force, and may be lifted for a while.
-_ASSUMED_RATE_HZ = 100
 _LONGEST_WAIT = 20  # rows. After a longer one the sensor was at rest, and not slow.
 
 
@@ -42,36 +39,6 @@ def find_held(channels: dict[str, np.ndarray], request: Request) -> bool:
             option="channels",
         )
     return bool(held)
-
-
-def warn_of_repeats(
-    channels: dict[str, np.ndarray], lines: np.ndarray, rate: float | None, request: Request
-) -> None:
-    """Name the cause of repeated values, which a graph would take for movement."""
-    if rate and rate <= 1 and request.sampling_rate_hz is None:
-        request.warn(
-            f"the rows are {1 / rate:.3g} s apart, so they are counts or other summaries of "
-            "epochs, and not raw motion. Export the raw samples"
-        )
-        return
-    changed = np.zeros(len(lines) - 1, bool)
-    for values in channels.values():
-        changed |= values[1:] != values[:-1]
-    edges = np.flatnonzero(np.diff(np.r_[True, changed, True]))
-    starts, lengths = edges[::2], edges[1::2] - edges[::2] + 1
-    is_unloaded = np.ones(len(starts), bool)
-    for values in channels.values():
-        is_unloaded &= values[starts] == np.fmin.reduce(values)
-    limits = np.where(is_unloaded, LONGEST_UNLOADED_S, LONGEST_STILL_S) * (rate or _ASSUMED_RATE_HZ)
-    if (lengths > limits).any():
-        worst = np.argmax(lengths * (lengths > limits))
-        is_zero = not any(values[starts[worst]] for values in channels.values())
-        length = f"{lengths[worst] / rate:.3g} s" if rate else f"{lengths[worst]} samples"
-        request.warn(
-            f"{'every channel is zero' if is_zero else 'one row repeats'} for {length}, as when a "
-            "device sleeps or loses its sensor. Keep another part with --start and --end",
-            lines[starts[worst]],
-        )
 
 
 def _is_held(values: np.ndarray) -> bool:

@@ -15,6 +15,8 @@ REASONS = {
     "label": "a label",
     "housekeeping": "housekeeping",
     "slow": "it hardly changes",
+    "constant": "constant",
+    "misc": "not motion",
     "bad": "marked bad",
     "other rate": "at another rate",
 }
@@ -34,7 +36,8 @@ _ROLES = {
     "date": r"^(utc_?)?(year|month|day|hour|minute|nano)$|^utc_?second$",
 }
 _HOUSEKEEPING_UNIT = re.compile(r"(°|º|deg(rees)?\.? ?)[cf](elsius)?|lu?x|hpa|dbm", re.IGNORECASE)
-_LIKE_TIME = re.compile(r"time|clock|tick|stamp|^epoc|millis|micros|nanos")
+_FULL_PEN_PRESSURE = 1023  # which could pass for the air's, in hPa
+_LIKE_TIME = re.compile(r"time|clock|tick|stamp|^epoc|millis|micros|nanos|^latency")
 _MOTION = re.compile(r"acc(?!ura)|gyr|force|emg|(^|_)[xyz]\d*$")
 
 
@@ -52,6 +55,49 @@ def assign_roles(grid: Grid) -> None:
             if column.role == "signal" and column.kind == "number" and has_others:
                 column.role = _by_values(column, values, leads=set(before) <= {"counter"})
         before.append(column.role)
+    for column in grid.columns:
+        if column.role in ("signal", "slow") and is_dead(column, grid.columns):
+            column.role = "constant"
+
+
+def is_pen(columns: list[Column]) -> bool:
+    """Whether these are a pen's columns. A pen may rest, or keep one pressure throughout."""
+    return {"x", "y", "pressure"} <= {c.name for c in columns if c.role != "housekeeping"}
+
+
+def is_dead(column: Column, columns: list[Column]) -> bool:
+    """Whether a column has one value throughout, and is neither a pen's nor an unloaded cell."""
+    if column.kind != "number" or column.fault or not _is_constant(column):
+        return False
+    if is_pen(columns):
+        return column.name not in names.PEN
+    cells = [other for other in columns if names.INSOLE_CELL.fullmatch(other.name)]
+    return column not in cells or all(map(_is_constant, cells))
+
+
+def role_of_heading(column: Column) -> str:
+    """`names.role`, unless the values belie it: n may be a force, and hold_time a signal."""
+    role = "clock" if column.kind == "clock" else names.role(column.name, column.unit)
+    values = column.values[:JUDGED_ROWS]
+    values = values[~np.isnan(values)]
+    is_vague = len(column.name) < 3 or "_" in column.name and "stamp" not in column.name
+    if role not in ("clock", "counter") or not (is_vague and wanders(values)):
+        return role
+    steps = np.diff(np.sort(values))
+    is_shuffled = np.mean(np.abs(steps - np.median(steps)) < 0.5 * np.median(steps)) > 0.9
+    is_plain_time = column.kind == "clock" or re.fullmatch(r"time_[mun]?s(ec)?", column.name)
+    return role if is_shuffled or is_plain_time else "signal"
+
+
+def wanders(values: np.ndarray) -> bool:
+    """Whether the values often fall, as those of no clock or counter do."""
+    return bool(np.sum(np.diff(values) < 0) > 0.2 * len(values))
+
+
+def _is_constant(column: Column) -> bool:
+    values = column.values
+    is_flat = len(values) > 0 and np.fmin.reduce(values) == np.fmax.reduce(values)
+    return bool(is_flat and np.isfinite(values).sum() > 2)
 
 
 def looks_like_motion(name: str) -> bool:
@@ -63,13 +109,10 @@ def _by_name(column: Column, values: np.ndarray, headings: list[str]) -> str:
     name = column.name
     if re.fullmatch(r"seconds?|sec|ms|milliseconds?", name) and {"minute", "day"} & set(headings):
         return "date"
-    role = "clock" if column.kind == "clock" else names.role(name, column.unit)
-    # Names mislead: n may be a force, and stride_time is a signal. Their values tell.
-    wanders = np.sum(np.diff(values) < 0) > 0.2 * len(values)
-    is_vague = len(name) < 3 or "_" in name and not names.time_unit(column.unit)
-    if role != "signal" and not (role in ("clock", "counter") and is_vague and wanders):
+    if (role := role_of_heading(column)) != "signal":
         return role
-    if _LIKE_TIME.search(name) and not wanders and not re.search(_ROLES["housekeeping"], name):
+    is_housekeeping = re.search(_ROLES["housekeeping"], name)
+    if _LIKE_TIME.search(name) and not wanders(values) and not is_housekeeping:
         return "clock"
     if looks_like_motion(name) and not re.search("accuracy|^location|gps|status|batter", name):
         return "signal"
@@ -85,7 +128,7 @@ def _is_housekeeping_here(column: Column, values: np.ndarray, headings: str) -> 
     if re.fullmatch(r"lat|lon|lng|alt|speed|bearing|course", column.name):
         return bool(re.search(r"\b(lon|lng|longitude)\b", headings))
     if "pressure" in column.name and len(values):  # of the air, in kPa, hPa or Pa
-        is_steady = np.ptp(values) < 0.005 * values[0]
+        is_steady = np.ptp(values) < 0.005 * values[0] and values.max() != _FULL_PEN_PRESSURE
         return is_steady and any(0.8 < values[0] / air < 1.1 for air in (1e2, 1e3, 1e5))
     if column.name == "vector_magnitude":
         return "axis1" in headings  # It repeats ActiGraph's counts.

@@ -8,22 +8,26 @@ import pandas as pd
 
 from vgpd.cohorts.recording import Recording
 from vgpd.tools.readers.channels import choose_channels
+from vgpd.tools.readers.dropouts import blank_dropouts
 from vgpd.tools.readers.layout import Column, Grid
 from vgpd.tools.readers.options import Request
-from vgpd.tools.readers.repeats import find_held, rows_with_updates, warn_of_repeats
-from vgpd.tools.readers.roles import REASONS, assign_roles
+from vgpd.tools.readers.repeats import find_held, rows_with_updates
+from vgpd.tools.readers.roles import JUDGED_ROWS, REASONS, assign_roles, is_pen, wanders
 from vgpd.tools.readers.timing import close_gaps, find_clock, place_rows
 
 _WHICH_SENSOR = re.compile(r"(sensor|device|imu|tag)(_?(name|type|id))?|stream|type")
 _MOST_NAMED = 12
 
 
-def to_recording(grid: Grid, request: Request, *, may_rest: bool = False) -> Recording:
-    """Apply the user's choices and the rules for time, gaps and repeats, which a pen `may_rest`."""
+def to_recording(grid: Grid, request: Request) -> Recording:
+    """Apply the user's choices and the rules for time, gaps, dropouts and held values."""
     grid = _one_sensor(grid, request)
     assign_roles(grid)
     chosen = choose_channels(grid, request)
     left_out = _left_out(grid.columns, list(chosen.values()))
+    for column in chosen.values():
+        if column.role == "clock" and wanders(column.values[:JUDGED_ROWS]):
+            column.role = "signal"  # It was asked for, and its name misleads.
     clock = find_clock(grid.columns, next(iter(chosen.values())))
     grid.rate = next(iter(chosen.values())).rate or grid.rate
     n_clocks = sum(column.role == "clock" for column in grid.columns)
@@ -35,6 +39,13 @@ def to_recording(grid: Grid, request: Request, *, may_rest: bool = False) -> Rec
     grid = grid if updates is None else keep_rows(grid, updates)
 
     places, rate, origin = place_rows(grid, clock, request)
+    if rate and rate <= 1 and request.sampling_rate_hz is None:
+        raise request.error(
+            f"the rows are {1 / rate:.3g} s apart, so they are counts or other summaries of "
+            f"epochs, and not raw motion. Export the raw samples, or state --rate {rate:.4g} to "
+            "measure these",
+            option="sampling_rate_hz",
+        )
     if request.gaps == "join" and not request.start_s and request.end_s is None:
         rows = slice(None)
     else:
@@ -42,14 +53,15 @@ def to_recording(grid: Grid, request: Request, *, may_rest: bool = False) -> Rec
         rows = slice(*np.searchsorted(places, [span.start, span.stop]))
     if not len(places[rows]):
         raise request.error("the part between the stated start and end lies in a gap")
-    recorded = {name: column.values[rows] for name, column in chosen.items()}
-    channels = close_gaps(recorded, places[rows], grid.lines[rows], rate, request)
+    if is_pen(grid.columns):
+        recorded, dropout = {name: column.values[rows] for name, column in chosen.items()}, ""
+    else:
+        recorded, dropout = blank_dropouts(chosen, rows, rate)
+    channels = close_gaps(recorded, places[rows], grid.lines[rows], rate, request, dropout)
     # A short part is copied, so that it does not keep the whole file in memory.
     samples = pd.DataFrame(channels, copy=len(places[rows]) < len(places) / 2)
     if len(samples) < 3:
         raise request.error(f"a recording needs at least 3 samples, and this has {len(samples)}")
-    if not may_rest:
-        warn_of_repeats(recorded, grid.lines[rows], rate, request)
     held = find_held(recorded, request)
     units = {name: column.unit for name, column in chosen.items() if column.unit}
     pace = f"{rate:g} Hz, from {origin}" if rate else "rate unknown (state it with --rate)"

@@ -6,6 +6,7 @@ import zipfile
 from pathlib import Path
 
 from vgpd.errors import VgpdError
+from vgpd.tools.readers.limits import refuse_oversize
 from vgpd.tools.readers.text import read_bytes
 
 SOUND_SUFFIXES = (
@@ -79,12 +80,21 @@ def format_of(path: Path) -> str:
         raise VgpdError(f"the file is {what}", path=path)
     if suffix == ".hea" or _is_in_wfdb_record(path):
         return "wfdb"
+    if start.startswith(b"ID3"):  # AAC may have a tag, as MP3 does.
+        after_tag = read_bytes(path, id3_size(start) + 16)[id3_size(start) :]
+        if re.match(_READ["media"], after_tag, re.DOTALL):
+            return "media"
     for name, mark in _READ.items():
         if re.match(mark, start, re.DOTALL):
             return _zipped(path) if name == "zip" else name
-    if re.search(r"\.(nd)?jsonl?(\.gz)?$", path.name.lower()):
+    if re.search(r"\.(nd)?jsonl?(\.(gz|bz2|xz))?$", path.name.lower()):
         return "json"
     return "sound" if suffix in SOUND_SUFFIXES else "text"
+
+
+def id3_size(tag: bytes) -> int:
+    """The size of an ID3 tag, which its header states in four bytes of seven bits."""
+    return 10 + sum(byte * 128**place for place, byte in enumerate(reversed(tag[6:10])))
 
 
 def _is_in_wfdb_record(path: Path) -> bool:
@@ -96,8 +106,10 @@ def _zipped(path: Path) -> str:
     try:
         with zipfile.ZipFile(path) as archive:
             names = archive.namelist()
+            unpacked_bytes = sum(member.file_size for member in archive.infolist())
     except zipfile.BadZipFile as error:
         raise VgpdError("the workbook or zip archive is cut off", path=path) from error
     if not any(re.match(r"xl[/\\]|content\.xml", name) for name in names):
         raise VgpdError("the file is a zip archive. Unpack it first", path=path)
+    refuse_oversize(path, unpacked_bytes)
     return "workbook"

@@ -15,6 +15,7 @@ from typing import Any
 from charset_normalizer import from_bytes
 
 from vgpd.errors import VgpdError
+from vgpd.tools.readers.limits import most_unpacked_bytes, refuse_oversize
 
 #: A row's line in its file, from 1, and its cells.
 Row = tuple[int, list[str]]
@@ -58,7 +59,11 @@ def read_bytes(path: Path, size: int = -1) -> bytes:
 def read_blocks(path: Path, judged_bytes: int = 2**16) -> Iterator[str]:
     """A text file, compressed or not, in blocks of whole lines. Its start tells the encoding."""
     try:
-        with _UNPACK.get(read_bytes(path, 3), open)(path, "rb") as file:
+        unpack = _UNPACK.get(read_bytes(path, 3))
+        with (unpack or open)(path, "rb") as file:
+            if unpack:  # Seeking unpacks without keeping anything, and stops at the end.
+                refuse_oversize(path, file.seek(most_unpacked_bytes(path) + 1))
+                file.seek(0)
             start = file.read(judged_bytes)
             if len(start) == judged_bytes:
                 start = start.rstrip(bytes(range(128, 256)))  # It may end within a character.

@@ -129,6 +129,12 @@ def _read_clock(
     gaps = _gaps(steps)
     usable = ~gaps & (steps >= 0)
     step, doubt = _mean_step(steps, usable)
+    if request.gaps != "join" and _changes_pace(steps[usable]):
+        raise request.error(
+            f"the sampling rate changes within the file, as {column.name} shows. Split the file, "
+            "or take the rows as they come with --gaps join",
+            option="gaps",
+        )
     if n_uneven := np.sum(usable & ((steps < 0.7 * step) | (steps > 1.3 * step))):
         request.warn(
             f"{n_uneven} of {len(steps)} time steps are over 30% from the mean step, or "
@@ -154,6 +160,13 @@ def _gaps(steps: np.ndarray) -> np.ndarray:
     return gaps & (not is_rounding)
 
 
+def _changes_pace(steps: np.ndarray) -> bool:
+    """Whether the times stray from those of an even clock by far more than jitter can add up to."""
+    stray = np.abs(np.cumsum(steps - steps.mean())).max(initial=0)
+    jitter = max(3 * steps.std() * np.sqrt(len(steps)), 5 * steps.max(initial=0))
+    return bool(stray > max(jitter, 0.02 * steps.sum()))
+
+
 def _mean_step(steps: np.ndarray, usable: np.ndarray) -> tuple[float, float]:
     """The mean step, and how far off it may be as a fraction."""
     steps = steps[usable]
@@ -174,7 +187,8 @@ def _unit_s(column: Column) -> float | None:
     """The seconds in a clock's unit, if its heading or its cells say."""
     if column.kind == "clock":
         return 60 if column.unit == "min" and column.values.max() < 1440 else 1
-    return SECONDS.get(time_unit(column.unit, *reversed(column.name.split("_"))) or "")
+    words = re.split(r"_|^(?:time|timestamp|clock)(?=[mun]s$)", column.name)
+    return SECONDS.get(time_unit(column.unit, *reversed(words)) or "")
 
 
 def _seconds_per_unit(column: Column, step: float, grid: Grid, request: Request) -> float | None:
@@ -227,11 +241,12 @@ def close_gaps(
     lines: np.ndarray,
     rate: float | None,
     request: Request,
+    dropout: str,
 ) -> dict[str, np.ndarray]:
     """Evenly spaced samples from channels whose rows may skip places or hold NaN.
 
     Samples that were recorded never change. Incomplete rows at either end are left out, as a line
-    needs a point on both sides.
+    needs a point on both sides. `dropout` says why samples were blanked, if any were.
     """
     is_whole = ~np.any([np.isnan(values) for values in channels.values()], axis=0)
     n_places = int(places[-1] - places[0]) + 1
@@ -240,13 +255,18 @@ def close_gaps(
         return channels
     whole = np.flatnonzero(is_whole)
     if not len(whole):
-        raise request.error("no row has every channel. Choose with --channels", option="channels")
+        cause = f"no row has every channel: {dropout}" if dropout else "no row has every channel"
+        raise request.error(f"{cause}. Choose with --channels", option="channels")
     runs = np.diff(places[whole], prepend=places[0] - 1, append=places[-1] + 1) - 1
     worst = int(runs.argmax())
     line = lines[whole[worst - 1] + 1 if worst else 0]
     length = f"{runs[worst] / rate:.3g} s" if rate else f"{runs[worst]} samples"
     loss = f"{n_missing} of {n_places} samples are missing, with the longest gap ({length}) here"
-    if len(holed := [name for name in channels if np.isnan(channels[name]).any()]) < len(channels):
+    if dropout:
+        loss += f" ({dropout})"
+    elif len(holed := [name for name in channels if np.isnan(channels[name]).any()]) < len(
+        channels
+    ):
         loss += f" (blanks in {', '.join(holed[:6])})" if holed else ""
     limit = max(1, LONGEST_GAP_S * rate) if rate else LONGEST_GAP_SAMPLES
     is_long = runs[1:-1].max(initial=0) > limit or n_missing > LARGEST_SHARE * n_places
