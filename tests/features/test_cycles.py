@@ -15,8 +15,10 @@ from vgpd.cohorts.recording import Recording
 from vgpd.features.table import feature_columns
 from vgpd.tools.feature_sets.cycles import cut_cycles, find_cycles
 from vgpd.tools.feature_sets.phrases import phrase
+from vgpd.tools.procedure import recommended_settings
 
 SIMULATED = vgpd.load_cohort("simulated", patients=6)
+CASES = Path(__file__).parents[1] / "readers" / "cases"
 GYR = ["gyr_x", "gyr_y", "gyr_z"]
 #: Standing, ten strides, a pause, five strides of which one stumbles, and standing.
 STRIKES_S = 3 + np.cumsum([0, *[1.1] * 10, 4, 1.1, 1.1, 1.5, 1.1, 1.1])
@@ -146,6 +148,60 @@ def test_a_visit_summarises_the_rows_of_its_cycles_and_counts_the_rest():
     assert "window_s" not in table.attrs["settings"]
     unworded = {name.split(".")[2] for name in feature_columns(table) if phrase(name) is None}
     assert len(unworded) == 2 * 13
+
+
+def cohort_of(samples, **options):
+    row = {"participant_id": "a", "source": "leg", "samples": samples, **options}
+    return vgpd.Cohort("mine", recordings=pd.DataFrame([row]))
+
+
+def features_of(samples, **options):
+    table = vgpd.feature_table(cohort_of(samples, **options), segments="cycles")
+    return table[feature_columns(table)].iloc[0]
+
+
+@pytest.mark.parametrize("rows", [500, 450, 425])  # In some, one foot has a stride more.
+def test_each_sensor_of_a_file_is_cut_at_its_own_strides(rows):
+    samples = pd.read_csv(CASES / "two_sensors.csv")[:rows]
+    both = features_of(samples)
+    for side in ("left", "right"):
+        alone = features_of(samples, channels=side)
+        names = alone.index.str.replace("leg.", f"leg.{side}_")
+        np.testing.assert_allclose(both[names], alone)
+    assert all(phrase(name) for name in both.index if "timing" in name)
+
+
+def test_a_sensor_is_never_cut_at_the_other_sides_strides():
+    samples = pd.read_csv(CASES / "two_sensors.csv")
+    with pytest.raises(vgpd.VgpdError, match="right_acc_magnitude has no gyroscope.*--channels"):
+        features_of(samples.drop(columns=[f"right_{name}" for name in GYR]))
+    with pytest.raises(vgpd.VgpdError, match="strides of their own.*--channels"):
+        vgpd.feature_table(cohort_of(samples), segments="cycles", per="window")
+
+
+@pytest.mark.parametrize(
+    "heading", [None, "g{}", "w{}", "Rotation Rate {}", "Gyro_{}_CAL", "imu {} (deg/s)"]
+)
+def test_a_gyroscope_is_known_by_its_unit_or_any_usual_name(heading):
+    samples = pd.read_csv(CASES / "gyro_name.csv")
+    plain = samples.set_axis(["time", "acc_x", "acc_y", "acc_z", *GYR], axis=1)
+    if heading:
+        samples.columns = ["time", "ax", "ay", "az", *map(heading.format, "xyz")]
+    assert recommended_settings(cohort_of(samples)) == {"segments": "cycles"}
+    np.testing.assert_allclose(sorted(features_of(samples)), sorted(features_of(plain)))
+
+
+def test_an_acceleration_in_g_is_no_gyroscope():
+    samples = pd.read_csv(CASES / "gyro_name.csv").iloc[:, :4]
+    with pytest.raises(vgpd.VgpdError, match="cycles need sound, a force"):
+        features_of(samples.set_axis(["time", "gx", "gy", "gz"], axis=1))
+
+
+def test_the_straight_strides_of_a_winding_walk_are_kept():
+    table = vgpd.feature_table(cohort_of(pd.read_csv(CASES / "winding.csv")), segments="cycles")
+    counts = table.attrs["cycles"]["leg"]
+    assert (counts["kept"]["count"], counts["turn"]["count"]) == (5, 10)
+    assert table["leg.timing.stride_s"][0] == pytest.approx(1.1, abs=0.01)
 
 
 @pytest.mark.parametrize("foot", ["left", "right"])

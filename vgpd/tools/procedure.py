@@ -22,7 +22,8 @@ from vgpd.cohorts.recording import Recording
 from vgpd.errors import VgpdError, VgpdWarning
 from vgpd.features.selecting import select_recordings
 from vgpd.features.settings import resolve_settings
-from vgpd.tools.feature_sets.cycles import find_cycles
+from vgpd.tools.feature_sets.cycles import cut_cycles
+from vgpd.tools.feature_sets.cycles.devices import GYROSCOPE
 from vgpd.tools.feature_sets.signals import triads
 
 #: The table of strides or syllables, and that of inertial sensors in any other task.
@@ -34,15 +35,15 @@ FOR_MOTION: dict[str, Any] = {
     "window_s": 10,
     "families": "natural,amplitude",
 }
-_GRAPHS = r"^(?!.*\.(shape_|amplitude_|timing\.))"
+_GRAPHS = r"^(?!.*(\.shape_|\.amplitude_|[._]timing\.))"
 #: The sets of features to choose among, as patterns of their names. Only motion has an amplitude
 #: here, since that of a voice or a force is mostly the recorder's gain or the body's weight.
 CANDIDATES = {
-    "shape and timing": r"\.shape_|\.timing\.",
-    "timing": r"\.timing\.",
-    "rotation": r"\.gyr\w*_magnitude\.amplitude_",
+    "shape and timing": r"\.shape_|[._]timing\.",
+    "timing": r"[._]timing\.",
+    "rotation": rf"\.\w*(?:{GYROSCOPE})\w*_magnitude\.amplitude_",
     "graphs": _GRAPHS,
-    "all": rf"{_GRAPHS}|\.shape_|\.timing\.|_magnitude\.amplitude_",
+    "all": rf"{_GRAPHS}|\.shape_|[._]timing\.|_magnitude\.amplitude_",
 }
 #: Ridge penalties, for each feature of a candidate.
 PENALTIES = (10, 3, 1, 0.3, 0.1)
@@ -87,7 +88,7 @@ def _sample(cohort: Cohort, rows: list[dict]) -> list[Recording]:
 
 def _has_cycles(recording: Recording) -> bool:
     try:
-        find_cycles(recording)
+        cut_cycles(recording)
     except VgpdError:
         return False
     return True

@@ -13,7 +13,8 @@ from vgpd.preprocessing import low_pass
 
 #: Stands for the magnitude of every sensor with three axes.
 MAGNITUDES = "magnitudes"
-_AXIS = re.compile(r"(.+?)_?(x|y|z|ml|ap|si|v)")
+_AXIS_WITHIN = re.compile(r"(?:(.+)_)?[xyz]_(.+)")
+_AXIS_LAST = re.compile(r"(.+?)_?(x|y|z|ml|ap|si|v)")
 # The insole of gaitpdb numbers its eight sensors from the heel to the toe.
 _INSOLE = [f"s{number}" for number in range(1, 9)]
 _REGIONS = {"heel": _INSOLE[:3], "forefoot": _INSOLE[5:]}
@@ -21,11 +22,14 @@ _REGIONS = {"heel": _INSOLE[:3], "forefoot": _INSOLE[5:]}
 
 def triads(samples: pd.DataFrame) -> dict[str, list[str]]:
     """Each sensor with three axes, and their names: ``acc`` for ``acc_x``, ``acc_y``, ``acc_z``."""
-    axes: dict[str, list[str]] = {}
+    last: dict[str, list[str]] = {}
+    within: dict[str, list[str]] = {}
     for name in samples:
-        if match := _AXIS.fullmatch(name):
-            axes.setdefault(match[1], []).append(name)
-    return {sensor: names for sensor, names in axes.items() if len(names) == 3}
+        if match := _AXIS_LAST.fullmatch(name):
+            last.setdefault(match[1], []).append(name)
+        if match := _AXIS_WITHIN.fullmatch(name):  # as in gyro_x_raw
+            within.setdefault("_".join(filter(None, match.groups())), []).append(name)
+    return {sensor: names for sensor, names in [*within.items(), *last.items()] if len(names) == 3}
 
 
 def derived(samples: pd.DataFrame) -> dict[str, np.ndarray]:

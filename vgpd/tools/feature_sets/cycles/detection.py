@@ -8,7 +8,7 @@ import pandas as pd
 from vgpd.cohorts.recording import Recording
 from vgpd.errors import VgpdError
 from vgpd.preprocessing import FRAME_S, low_pass, rms_energy
-from vgpd.tools.feature_sets.signals import triads
+from vgpd.tools.feature_sets.cycles.devices import accelerometers, by_device, gravity, gyroscopes
 
 KEPT = "kept"
 FEWEST = 3
@@ -87,14 +87,18 @@ def _statuses(lengths_s: np.ndarray, turning: np.ndarray | None, rhythm: _Rhythm
     if len(lengths_s) < FEWEST:
         raise VgpdError(f"{none}: {len(lengths_s)} were found, and {FEWEST} are needed. {advice}")
     turns = np.zeros(len(lengths_s), bool) if turning is None else turning
-    typical_s = np.median(lengths_s)
+    straight_s = lengths_s[~turns]
+    is_winding = FEWEST <= len(straight_s) < len(lengths_s) / 2
+    typical_s = np.median(straight_s if is_winding else lengths_s)
     departure = lengths_s / typical_s - 1
     reasons = [departure > 1, turns, np.abs(departure) > rhythm.tolerance]
     status = np.select(reasons, ["pause", "turn", "irregular"], KEPT)
     if not rhythm.shortest_s <= typical_s <= rhythm.longest_s:
         raise VgpdError(f"{none}: what repeats in it lasts {typical_s:.2g} s. {advice}")
-    if (kept := (status == KEPT).sum()) < max(FEWEST, 0.4 * len(status)):
-        raise VgpdError(f"{none}: only {kept} of {len(status)} are alike. {advice}")
+    # On a winding course most strides turn. In motion that is no walk, nearly all seem to.
+    if (kept := (status == KEPT).sum()) < max(FEWEST, 0.4 * len(straight_s), 0.15 * len(status)):
+        alike = f"alike and straight, and {turns.sum()} turn" if turns.any() else "alike"
+        raise VgpdError(f"{none}: only {kept} of {len(status)} are {alike}. {advice}")
     return status
 
 
@@ -126,8 +130,9 @@ def _swings(recording: Recording, rate_hz: float) -> tuple[np.ndarray, np.ndarra
     A walking leg rotates mostly about one axis, which is found from the signal. The swing is the
     widest fast rotation about it: the way back is slow in the middle, while the foot lies flat.
     """
-    sensors = triads(recording.samples)
-    axes = next((names for sensor, names in sensors.items() if "gyr" in sensor), None)
+    if len(devices := by_device(recording)) > 1:
+        raise VgpdError(f"{' and '.join(devices)} each have strides of their own. Choose one")
+    axes = next(iter(gyroscopes(recording).values()), None)
     if axes is None:
         raise VgpdError(
             "cycles need sound, a force named total or force, or three axes such as gyr_x, gyr_y "
@@ -136,10 +141,9 @@ def _swings(recording: Recording, rate_hz: float) -> tuple[np.ndarray, np.ndarra
     spin = low_pass(recording.samples[axes].to_numpy(), rate_hz, lowpass_hz=min(15, rate_hz / 3))
     spin -= spin.mean(axis=0)  # A leg ends as upright as it began, so this is the sensor's bias.
     axis = np.linalg.eigh(spin.T @ spin)[1][:, -1]
-    for names in (names for sensor, names in sensors.items() if "acc" in sensor):
-        up = recording.samples[names].mean().to_numpy()
-        gravity = np.linalg.norm(up) > np.linalg.norm(recording.samples[names].std()) / 4
-        if gravity and abs(axis @ up) > 0.8 * np.linalg.norm(up):
+    for names in accelerometers(recording):
+        up = gravity(recording.samples[names])
+        if up is not None and abs(axis @ up) > 0.8:
             raise VgpdError("it holds no strides: the leg sways or turns on the spot. Use windows")
     pitch = spin @ axis
     fastest = np.quantile(np.abs(pitch), 0.99)
