@@ -139,6 +139,11 @@ def segments_of(
         cut = cut_cycles(
             at_rate(recording, settings.resample_hz), frame_s=settings.frame_s, **choices
         )
+        if "device" in cut.cycles and (settings.per == "window" or PAIRED in settings.families):
+            raise VgpdError(
+                "its sensors each have strides of their own, which cannot be paired. Choose one "
+                "with --channels, or give each a row of recordings.csv"
+            )
         lengths_s = (cut.cycles["end_s"] - cut.cycles["start_s"]).groupby(cut.cycles["status"])
         measured.cycles = lengths_s.agg(count="size", seconds="sum").to_dict("index")
         measured.spans_s = cut.cycles.query("status == 'kept'")[["start_s", "end_s"]].to_numpy()
@@ -216,9 +221,10 @@ def _graph_features(
 
     features: Features = {channel: {} for channel in channels}
     edges = 0
-    for number, window in enumerate(zip(*channels.values(), strict=True)):
-        layers = {name: Series(row, **kernel) for name, row in zip(channels, window, strict=True)}
-        for channel in channels:
+    for number in range(max(map(len, channels.values()))):  # A foot may have a stride more.
+        window = {name: rows[number] for name, rows in channels.items() if number < len(rows)}
+        layers = {name: Series(row, **kernel) for name, row in window.items()}
+        for channel in window:
             # Any other family lets go of a channel's graph as soon as it is measured.
             series = layers[channel] if family == PAIRED else layers.pop(channel)
             series.beside = [other for other in layers.values() if other is not series]
