@@ -46,9 +46,11 @@ def replacing(path: Path) -> Iterator[Path]:
             scratch.unlink()
 
 
-def write_text(path: Path, text: str) -> None:
-    """Write UTF-8 text, all of it or none."""
+def write_text(path: Path, text: str, *, private: bool = False) -> None:
+    """Write UTF-8 text, all of it or none. Only its owner can ever read a `private` file."""
     with replacing(path) as scratch:
+        if private:
+            scratch.touch(mode=0o600)
         scratch.write_text(text, encoding="utf-8", newline="")
 
 
