@@ -30,7 +30,8 @@ jobs:
       - if: runner.os == 'macOS'
         run: brew install libomp
       # No constraints, so that a new release of a library shows here first.
-      - run: pip install . pytest
+      # conftest.py imports nbval.
+      - run: pip install . nbval pytest
       - name: Use it outside the checkout
         working-directory: ${{ runner.temp }}
         run: |
