@@ -96,7 +96,9 @@ class VisibilityGraph:
         import networkx as nx
 
         from vgpd._storage.files import replacing
+        from vgpd._storage.outputs import check_output
 
+        check_output(Path(path), "graph")
         with replacing(Path(path)) as scratch:
             nx.write_gexf(self.to_networkx(), scratch)
 

@@ -19,6 +19,7 @@ from sklearn.linear_model import LogisticRegression
 from sklearn.model_selection import GroupShuffleSplit
 
 import vgpd
+from tests.cli.test_outputs import killed
 from vgpd.cli import main
 from vgpd.tools.export import tables, vectors, writing
 from vgpd.tools.export.methods import methods
@@ -75,6 +76,7 @@ def test_every_exhibit_is_written_under_a_plain_name_with_its_caption(paper):
         *figures,
         *(f"tables/{NAME}.csv", f"tables/{NAME}.tex", "captions.csv", "document.tex"),
         *("predictions.csv", "scores.csv", "methods.txt", "settings.json", "versions.txt"),
+        "exported.txt",
     }
     captions = pd.read_csv(paper / "captions.csv")["caption"].tolist()
     assert captions[:2] == [f"Of {CLASSES[1]}", "A heat map. Simulated cohort."]
@@ -137,7 +139,56 @@ def test_a_second_export_replaces_its_own_files_alone(paper, tmp_path, monkeypat
     with pytest.warns(vgpd.VgpdWarning, match="lacks predictions.csv"):
         writing.export_edition(paper.parent / "edition", folder, 1)
     kept = {"figures/mine.pdf", "captions.csv", "document.tex", "settings.json", "versions.txt"}
-    assert set(contents(folder)) == kept
+    assert set(contents(folder)) == kept | {"exported.txt"}
+
+
+@pytest.fixture
+def export(paper, command, monkeypatch):
+    """Export again, with no exhibits and with these methods."""
+
+    def again(folder, methods):
+        monkeypatch.setattr(writing, "redraw", lambda *_: ([], {"methods.txt": methods}))
+        outcome = command("export", paper.parent / "edition", "-o", folder)
+        assert outcome.status == 0, outcome.err
+        return outcome.err
+
+    return again
+
+
+def test_a_second_export_keeps_edited_files(paper, tmp_path, export):
+    folder = shutil.copytree(paper, tmp_path / "paper")
+    edited = ["methods.txt", f"figures/{NAME}.svg"]
+    for name in edited:
+        (folder / name).write_text("Mine.")
+    for methods_text in ("Second.", "Third."):
+        said = export(folder, methods_text)
+        assert [(folder / name).read_text() for name in edited] == ["Mine."] * 2
+        assert (folder / "methods.new.txt").read_text() == methods_text
+        assert "methods.txt was edited, and is kept" in said
+    (folder / "methods.new.txt").replace(folder / "methods.txt")
+    export(folder, "Fourth.")
+    assert [path.read_text() for path in folder.glob("methods*")] == ["Fourth."]
+
+
+def test_an_export_without_checksums_is_set_aside_in_private(paper, tmp_path, export):
+    folder = shutil.copytree(paper, tmp_path / "paper")
+    (folder / "exported.txt").unlink(missing_ok=True)
+    (folder / "methods.txt").write_text("Mine.")
+    before = contents(folder)
+    export(folder, "Second.")
+    (aside,) = tmp_path.glob("paper-earlier-*")
+    assert (contents(aside), aside.stat().st_mode & 0o077) == (before, 0)
+    assert (folder / "methods.txt").read_text() == "Second."
+    assert not (folder / "predictions.csv").exists()
+
+
+@pytest.mark.parametrize("moves", range(6))
+def test_the_export_after_a_killed_one_clears_up(moves, tmp_path, export):
+    with killed(moves):
+        export(tmp_path / "out", "First.")
+    export(tmp_path / "out", "Second.")
+    export(tmp_path / "clean", "Second.")
+    assert contents(tmp_path / "out") == contents(tmp_path / "clean")
 
 
 def test_a_failed_write_leaves_the_earlier_export_whole(paper, tmp_path, monkeypatch, command):

@@ -14,17 +14,25 @@ from typing import Any
 import yaml
 
 from vgpd._progress import tell
-from vgpd._runner import pairs
+from vgpd._runner import pairs, pseudonyms
 from vgpd._runner.knobs import knobs_of, parse_knob
-from vgpd._runner.settings import AUTO, FILE, PUBLISHED, checked, read_settings, to_toml
-from vgpd._storage.files import write_text
+from vgpd._runner.settings import (
+    AUTO,
+    FILE,
+    PUBLISHED,
+    checked,
+    cohort_path,
+    read_settings,
+    to_toml,
+)
+from vgpd._storage.files import clear_leftovers, is_leftover, write_text
 from vgpd._storage.keys import key_of
+from vgpd._storage.outputs import is_ours
 from vgpd._storage.paths import book_dir, in_checkout
 from vgpd.errors import VgpdError
 from vgpd.tools.datasets.registry import NAMES, load_cohort
 from vgpd.tools.intake.folder import locate
 
-_GROUND = ("settings", "knobs", "data")
 _HEADER = "# Written by `vgpd run`, which replaces this folder's chapters each time.\n"
 
 
@@ -40,7 +48,25 @@ class Edition:
     def ground(self) -> dict[str, Any]:
         """What all the chapters of an edition have in common, as each pair records it."""
         data = data_digest(self.settings, self.folder)
-        return {"settings": self.settings, "knobs": self.knobs, "data": data}
+        ground = {"settings": self.settings, "knobs": self.knobs, "data": data}
+        # A chapter that was run without them shows real IDs, and must not be rendered.
+        return ground | {"pseudonyms": True} if self.key else ground
+
+    @cached_property
+    def key(self) -> dict[str, str]:
+        """What each pseudonym stands for. Only a user's own cohorts have any."""
+        key: dict[str, str] = {}
+        for setting, prefix in (("cohort", ""), ("test", pseudonyms.OTHER)):
+            if (name := self.settings[setting]) and name not in NAMES:
+                cohort = load_cohort(cohort_path(name, self.folder))
+                key |= pseudonyms.key_to(cohort, prefix)
+        return key
+
+    def keep_key(self) -> None:
+        """Write the key beside the edition's folder, so that it is not shared along with it."""
+        beside = self.folder / "editions" / "in-place" if self.in_place else self.folder
+        if self.key:
+            pseudonyms.write_key(self.key, beside.with_name(f"{beside.name}.key.csv"))
 
     @property
     def in_place(self) -> bool:
@@ -71,6 +97,8 @@ class Edition:
 
     def prepare(self) -> None:
         """Make a separate edition's folder, with its own settings."""
+        self.keep_key()
+        clear_leftovers(self.folder / "chapters")
         if self.in_place:
             return
         write_text(self.folder / FILE, _HEADER + to_toml(self.settings))
@@ -85,7 +113,7 @@ class Edition:
         """Build a separate edition's HTML from the chapters run with its settings."""
         contents = _contents()
         run = {c: pairs.about(pairs.read_pair(self.pair(c))) for c in listed(contents)}
-        ready = [c for c, about in run.items() if {k: about.get(k) for k in _GROUND} == self.ground]
+        ready = [c for c, about in run.items() if about | self.ground == about]
         if stale := [chapter for chapter, about in run.items() if about and chapter not in ready]:
             tell(f"Left out, as they were run on other data or settings: {', '.join(stale)}")
         parts = [
@@ -130,8 +158,8 @@ def plan_edition(changes: dict[str, Any], out: Path | None) -> Edition:
         return Edition(book_dir(), settings)
     slug = re.sub(r"[^\w.]+", "-", "-".join([name, *words])).strip("-.")[:100] or "edition"
     folder = (out or Path("editions") / slug).resolve()
-    ours = (folder / FILE).is_file() and (folder / FILE).read_bytes().startswith(_HEADER.encode())
-    if folder.exists() and not ours and (not folder.is_dir() or any(folder.iterdir())):
+    holds_others = folder.is_file() or not all(map(is_leftover, folder.glob("*")))
+    if holds_others and not is_ours(folder / FILE, "edition"):
         raise VgpdError(f"{folder}: holds other things than an edition; choose another --out")
     return Edition(folder, settings, knobs)
 
@@ -140,7 +168,7 @@ def data_digest(settings: dict[str, Any], folder: Path) -> str | None:
     """A digest of a user's cohort, down to its recordings. A known cohort does not change."""
     if settings["cohort"] in NAMES:
         return None
-    cohort, contents = load_cohort(folder / Path(settings["cohort"]).expanduser()), []
+    cohort, contents = load_cohort(cohort_path(settings["cohort"], folder)), []
     for name in cohort.included()["path"].unique():
         if cohort.folder and (path := locate(cohort.folder, name)).is_file():
             with path.open("rb") as recording:

@@ -16,6 +16,7 @@ from vgpd._runner import kernels, pairs, published
 from vgpd._runner.edition import Edition, listed, source
 from vgpd._runner.executing import execute
 from vgpd._runner.knobs import set_knobs
+from vgpd._runner.pseudonyms import reveal
 from vgpd._runner.settings import PUBLISHED
 from vgpd._storage import results as store
 from vgpd._storage.files import replacing
@@ -55,11 +56,7 @@ def run_edition(
     if fresh and (minutes := _stored_seconds(chapters) / 60) >= 1:
         tell(f"These chapters' stored results took {minutes:.0f} minutes of one core to compute.")
     if edition.settings["cohort"] not in NAMES:
-        from vgpd.book.study import Study
-        from vgpd.evaluation.problem import make_problem
-
-        # Once, on every core, so that a bad recording is named before any chapter starts.
-        make_problem(Study(edition.settings, edition.folder).table(n_jobs=n_jobs))
+        _check_cohort(edition, n_jobs)
     edition.prepare()
     if not publish and "package" in published.changed_code():
         tell(published.OTHER_PACKAGE)
@@ -71,6 +68,18 @@ def run_edition(
         _prune()
     if fresh:
         shutil.rmtree(fresh_cache, ignore_errors=True)
+
+
+def _check_cohort(edition: Edition, n_jobs: int) -> None:
+    """Measure a user's cohort on every core, so that a bad recording is named before any chapter.
+
+    No page shows this table, so it and its errors have the real IDs and paths.
+    """
+    from vgpd.book.study import Study
+    from vgpd.evaluation.problem import make_problem
+
+    study = Study(edition.settings, edition.folder, pseudonyms=False)
+    make_problem(study.table(n_jobs=n_jobs))
 
 
 def _execute(
@@ -90,7 +99,7 @@ def _execute(
             ended = wait(running.values(), 0.5, FIRST_COMPLETED).done
             for chapter, future in list(running.items()):
                 lines = logs[chapter].read_text(encoding="utf-8", errors="replace").split("\n")[:-1]
-                for line in lines[heard[chapter] :]:
+                for line in (reveal(line, edition.key) for line in lines[heard[chapter] :]):
                     warned.add(line) if line.startswith("warning: ") else tell(f"{chapter}: {line}")
                 heard[chapter] = len(lines)
                 if future in ended:
@@ -113,7 +122,7 @@ def _execute_one(
         part = NotebookNode(notebook | {"cells": cells})
         executed = {c.id: c for c in execute(part, edition.folder / "chapters", variables).cells}
     except VgpdError as error:
-        raise VgpdError(f"chapter {chapter}, {error}") from None
+        raise VgpdError(f"chapter {chapter}, {reveal(str(error), edition.key)}") from None
     hidden = [cell.id for cell in notebook.cells if cell.id not in executed]
     notebook.cells = [executed.get(cell.id, cell) for cell in notebook.cells]
     notebook.metadata["vgpd"] = edition.ground | {"hidden": hidden}

@@ -51,6 +51,12 @@ def nearest_file() -> Path:
     return next((f / FILE for f in folders if (f / FILE).is_file()), book_dir() / FILE)
 
 
+def cohort_path(name: str, folder: Path) -> Path:
+    """The folder of a user's cohort that is named in the settings of the edition in `folder`."""
+    # An edition that is yet to be made has no folder through which to reach "..".
+    return (folder / Path(name).expanduser()).resolve()
+
+
 def to_toml(settings: Mapping[str, Any]) -> str:
     return "".join(f"{k} = {json.dumps(v, ensure_ascii=False)}\n" for k, v in settings.items())
 

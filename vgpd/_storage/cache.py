@@ -38,8 +38,9 @@ def recall(folder: Path, key: str) -> Any:
 
 def keep(folder: Path, key: str, value: Any) -> None:
     """Save a value. A cache that cannot be written costs time, so it only warns."""
+    entry = json.dumps({"check": digest(key, value), "value": value})
     try:
-        write_text(_path(folder, key), json.dumps({"check": digest(key, value), "value": value}))
+        write_text(_path(folder, key), entry, private=True)
     except VgpdError:
         message = f"{folder}: the cache cannot be written; set VGPD_CACHE to another folder"
         warnings.warn(message, VgpdWarning, stacklevel=2)

@@ -1,11 +1,15 @@
 """Where the book, the raw cohorts and the cache are."""
 
 import os
+import sys
+from contextlib import suppress
 from pathlib import Path
 
 import platformdirs
 
 _PACKAGE = Path(__file__).resolve().parents[1]
+#: All that a cache holds if an earlier release left it open to other users.
+_IN_AN_OPEN_CACHE = {"choices", "features", "fresh", "modes", "networks", "results", "sheets"}
 
 
 def in_checkout() -> bool:
@@ -19,14 +23,45 @@ def book_dir() -> Path:
 
 
 def cache_dir() -> Path:
-    """Where features and results are kept between runs. It is always safe to delete."""
-    return _from_environment("VGPD_CACHE") or platformdirs.user_cache_path("vgpd") / "computed"
+    """Where features and results are kept between runs. It is private, and safe to delete."""
+    folder = _from_environment("VGPD_CACHE")
+    if folder is None:
+        return _private(_user_dir() / "computed")
+    if sys.platform != "win32" and _is_shared(folder):
+        folder /= f"vgpd-{os.getuid()}"
+    return _private(folder)
 
 
 def raw_dir() -> Path:
     """Where the real cohorts are imported to."""
-    default = book_dir() / "data" if in_checkout() else platformdirs.user_cache_path("vgpd")
-    return _from_environment("VGPD_DATA") or default / "raw"
+    if folder := _from_environment("VGPD_DATA"):
+        return folder
+    return book_dir() / "data" / "raw" if in_checkout() else _private(_user_dir() / "raw")
+
+
+def _user_dir() -> Path:
+    return _private(platformdirs.user_cache_path("vgpd"))
+
+
+def _private(folder: Path) -> Path:
+    """The folder, made if need be, and closed to other users."""
+    with suppress(OSError):  # Whatever then fails to write there says so.
+        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+        if folder.stat().st_mode & 0o077:
+            folder.chmod(0o700)
+    return folder
+
+
+def _is_shared(folder: Path) -> bool:
+    """Whether the folder is open and is more than our cache, so that it is not ours to close."""
+    try:
+        about = folder.stat()
+        if not about.st_mode & 0o077:
+            return False
+        names = {path.name for path in folder.glob("[!.]*")}
+    except OSError:
+        return False
+    return about.st_uid != os.getuid() or not names <= _IN_AN_OPEN_CACHE
 
 
 def _from_environment(name: str) -> Path | None:

@@ -4,6 +4,7 @@ import json
 import os
 import warnings
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -12,7 +13,8 @@ import pandas as pd
 
 from vgpd._progress import LOG_VARIABLE, tell
 from vgpd._runner.confounds import committed_confounds, signal_confounds
-from vgpd._runner.settings import AUTO, PUBLISHED, nearest_file, read_settings
+from vgpd._runner.pseudonyms import OTHER, refuse_shared_people, with_pseudonyms
+from vgpd._runner.settings import AUTO, PUBLISHED, cohort_path, nearest_file, read_settings
 from vgpd._runner.skipping import skip_what_is_missing
 from vgpd._storage import results as store
 from vgpd._storage.keys import key_of
@@ -49,8 +51,9 @@ def open_study() -> "Study":
 class Study:
     """The settings, and what follows from them. A `name` left out means the study's own cohort."""
 
-    def __init__(self, settings: dict[str, Any], folder: Path) -> None:
+    def __init__(self, settings: dict[str, Any], folder: Path, *, pseudonyms: bool = True) -> None:
         self.settings, self.seed = settings, settings["seed"]
+        self._folder, self._pseudonyms = folder, pseudonyms
         self._tables: dict[str, pd.DataFrame] = {}
         self._latest: dict[str, Result] = {}
         name = settings["cohort"]
@@ -61,8 +64,22 @@ class Study:
         return self.settings
 
     def cohort(self, name: str | None = None) -> Cohort:
-        """A cohort with its recordings. If it is absent, the cell shows how to get it."""
-        if (name := name or self.name) == "simulated":
+        """A cohort with its recordings. If it is absent, the cell shows how to get it.
+
+        The people and files of a user's folder have pseudonyms, since pages get shared.
+        """
+        name, test = name or self.name, self.settings["test"]
+        cohort = self._open(name)
+        if name == self.name and test and not {name, test} <= set(NAMES):
+            with suppress(MissingError):  # The cell that needs it will say so.
+                other = self._open(test if test in NAMES else str(cohort_path(test, self._folder)))
+                refuse_shared_people(cohort, other)
+        if name in NAMES or not self._pseudonyms:
+            return cohort
+        return with_pseudonyms(cohort, "" if name == self.name else OTHER)
+
+    def _open(self, name: str) -> Cohort:
+        if name == "simulated":
             return load_cohort(name, effect_size=self.settings["effect_size"])
         try:
             return load_cohort(name)

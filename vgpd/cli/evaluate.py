@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from vgpd._storage.outputs import check_output
 from vgpd.cli import inputs, options, reports
 from vgpd.errors import VgpdError
 from vgpd.tools import networks
@@ -84,6 +85,7 @@ def handle(args: argparse.Namespace) -> None:
     from vgpd.evaluation.classifiers import CLASSIFIERS
     from vgpd.evaluation.pipeline import REGRESSORS
 
+    check_output(args.predictions, "table of held-out predictions")
     args.model = args.model.lower().replace("-", "_")
     if args.model not in (names := dict.fromkeys([*CLASSIFIERS, *REGRESSORS, *networks.NAMES])):
         raise VgpdError(f"there is no model {args.model!r}. The models: {', '.join(names)}")
@@ -128,7 +130,7 @@ def _from_predictions(
 def _of_table(args: argparse.Namespace) -> tuple[pd.DataFrame, dict[str, Any]]:
     for name in _network_options(args):
         raise VgpdError(f"--{name} is for a network, and not for {args.model}")
-    result = inputs.result_from(args.input, args, [args.predictions])[1]
+    result = inputs.result_from(args.input, args)[1]
     about, problem = result.table.attrs, result.problem
     report = {"cohort": about.get("cohort", args.input), "label": problem.label}
     report |= {"simulated": about.get("simulated"), "protocol": args.protocol}
@@ -173,7 +175,6 @@ def _of_network(args: argparse.Namespace) -> tuple[pd.DataFrame, dict[str, Any]]
         if chosen.get(name, 1) < 1:
             raise VgpdError(f"--{name} must be 1 or more, not {chosen[name]}")
     cohort = load_cohort(args.input)
-    options.check_output(args.predictions, options.files_of(cohort))
     chosen |= {name: getattr(args, name) for name in ("protocol", "seed", "fresh")}
     outcome = score_system(cohort, args.model, options.settings_of(args), **chosen)
     report = {"cohort": cohort.name, "label": outcome["label"], "metric": args.metric or "uar"}

@@ -10,6 +10,7 @@ from typing import Any
 
 import pandas as pd
 
+from vgpd._storage.outputs import check_output
 from vgpd.cli import options
 from vgpd.errors import VgpdError, VgpdWarning
 from vgpd.tools.feature_sets.families import NO_PAIRS
@@ -55,10 +56,11 @@ def handle(args: argparse.Namespace) -> None:
 def _of_cohort(args: argparse.Namespace, reading: dict[str, Any]) -> None:
     from vgpd.features.selecting import recordings_behind
     from vgpd.tools.datasets.registry import load_cohort
-    from vgpd.tools.intake.feature_tables import write_feature_table
+    from vgpd.tools.intake.feature_tables import check_table_output, write_feature_table
 
+    if args.output:
+        check_table_output(args.output)
     cohort = load_cohort(args.inputs[0])
-    options.check_output(args.output, options.files_of(cohort))
     rows = cohort.recordings.copy()
     for name, value in reading.items():  # A flag fills the cells that are blank, except for sound.
         value = str(value.resolve()) if isinstance(value, Path) else value
@@ -87,8 +89,7 @@ def _of_files(args: argparse.Namespace, reading: dict[str, Any]) -> None:
     given = options.settings_of(args)
     if unused := [options.SETTINGS[name][0] for name in given if name not in _FOR_FILES]:
         raise VgpdError(f"{', '.join(unused)}: is for a cohort, and these are files")
-    calibration = [args.calibration] if args.calibration else []
-    options.check_output(args.output, [*map(Path, args.inputs), *calibration])
+    check_output(args.output, "table of files' features")
     settings = resolve_settings({}, given)
     jobs = [Job(name, partial(read_recording, name, **reading)) for name in args.inputs]
     rows, errors = [], []

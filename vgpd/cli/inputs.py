@@ -46,27 +46,19 @@ def is_cohort(name: str) -> bool:
     return Path(name).is_dir() or not (Path(name).is_file() or Path(name).suffix)
 
 
-def cohort_from(name: str, outputs: Iterable[Path | None] = ()) -> "Cohort | None":
-    """The cohort that `name` stands for, or None for a table. No output may replace its files."""
+def cohort_from(name: str) -> "Cohort | None":
+    """The cohort that `name` stands for, or None for a table."""
     from vgpd.tools.datasets.registry import load_cohort
 
-    path, cohort = Path(name), load_cohort(name) if is_cohort(name) else None
-    for output in outputs:
-        files = options.files_of(cohort) if cohort else [path, path.with_suffix(".json")]
-        options.check_output(output, files)
-    return cohort
+    return load_cohort(name) if is_cohort(name) else None
 
 
-def table_from(
-    name: str, args: argparse.Namespace, outputs: Iterable[Path | None] = ()
-) -> pd.DataFrame:
+def table_from(name: str, args: argparse.Namespace) -> pd.DataFrame:
     """A cohort's feature table under the flags, or a finished table, which they cannot change."""
-    return _table(name, cohort_from(name, outputs), args)
+    return _table(name, cohort_from(name), args)
 
 
-def result_from(
-    name: str, args: argparse.Namespace, outputs: Iterable[Path | None] = ()
-) -> tuple["Cohort | None", "Result"]:
+def result_from(name: str, args: argparse.Namespace) -> tuple["Cohort | None", "Result"]:
     """Evaluate a cohort or a table as the flags say."""
     from vgpd.evaluation.result import evaluate
     from vgpd.tools.intake.feature_tables import read_feature_table
@@ -78,14 +70,14 @@ def result_from(
         if getattr(args, "protocol", None) == "paper":
             raise VgpdError("--procedure recommended has no grid, so leave out --protocol paper")
         args.model = "recommended"
-    cohort = cohort_from(name, outputs)
+    cohort = cohort_from(name)
     table = _table(name, cohort, args)
     chosen = given(args, [*DESIGN, "label", "model", "protocol", "profile", "seed"])
     if cohort is None:
         chosen |= given(args, ["sources"])
     if "test" in chosen:
         flags = options.settings_of(args) | options.work_of(args)
-        other = cohort_from(args.test, outputs)
+        other = cohort_from(args.test)
         chosen["test"] = (
             second_table(other, table, cohort, **flags)
             if other

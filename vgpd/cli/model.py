@@ -4,6 +4,8 @@ import argparse
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from vgpd._storage.files import clear_leftovers
+from vgpd._storage.outputs import check_output
 from vgpd.cli import inputs, options, reports
 from vgpd.errors import VgpdError
 
@@ -58,7 +60,8 @@ def train(args: argparse.Namespace) -> None:
     from vgpd.tools.model.stored import save_model
     from vgpd.tools.model.training import model_of
 
-    model = model_of(inputs.result_from(args.cohort, args, [args.output])[1])
+    check_output(args.output, "model")
+    model = model_of(inputs.result_from(args.cohort, args)[1])
     save_model(model, args.output)
     options.say(f"Wrote {args.output}. {training_record(model)}")
 
@@ -69,17 +72,20 @@ def predict(args: argparse.Namespace) -> None:
     from vgpd.tools.model.stored import load_model
 
     model = load_model(args.model)
-    options.check_output(args.output, [args.model])
+    check_output(args.output, "table of a model's answers")
     if args.report and (args.report.is_file() or args.report == args.output):
         raise VgpdError(f"{args.report}: is a file; --report takes a folder")
-    cohort = inputs.cohort_from(args.cohort, [args.output])
+    cohort = inputs.cohort_from(args.cohort)
     people = cohort or inputs.table_from(args.cohort, argparse.Namespace(task=None, **vars(args)))
     settings = options.settings_of(args) | options.work_of(args)
     answers = apply_model(model, people, other_people=args.other_people, **settings)
     lines = [training_record(model), *_new_scores(answers)]
     if args.report:
-        from vgpd.tools.model.report import write_reports
+        from vgpd.tools.model.report import file_name, write_reports
 
+        for person, visit in answers.table[["participant_id", "visit"]].to_numpy(str):
+            check_output(args.report / file_name(person, visit), "page of a visit")
+        clear_leftovers(args.report)
         pages = len(write_reports(answers, args.report))
         lines.append(f"Wrote {pages} {'page' if pages == 1 else 'pages'} to {args.report}.")
     options.emit(answers.with_reasons(), args.output)

@@ -6,7 +6,6 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from vgpd.errors import VgpdError
 from vgpd.tools.feature_sets.families import FAMILIES
 
 if TYPE_CHECKING:
@@ -97,32 +96,6 @@ def table_of(cohort: "Cohort", args: argparse.Namespace) -> "pd.DataFrame":
 
         settings = recommended_settings(cohort, **settings)
     return feature_table(cohort, **settings, **work_of(args))
-
-
-def files_of(cohort: "Cohort") -> list[Path]:
-    """Everything that a cohort is read from."""
-    from vgpd.tools.intake.folder import locate
-    from vgpd.tools.intake.tables import REQUIRED, SUFFIXES
-
-    if cohort.folder is None:
-        return []
-    names = [*cohort.recordings["path"], *cohort.recordings.get("calibration", ()), "cohort.json"]
-    names += [table + suffix for table in REQUIRED for suffix in SUFFIXES]
-    return [locate(cohort.folder, name) for name in names if isinstance(name, str)]
-
-
-def check_output(output: Path | None, inputs: Iterable[Path]) -> None:
-    """Refuse, before any work, an output that cannot be written or that would replace an input."""
-    if output is None:
-        return
-    if output.is_dir():
-        raise VgpdError(f"{output}: is a folder; name a file to write")
-    if output.exists() and not output.is_file():
-        raise VgpdError(f"{output}: is not an ordinary file; leave out -o for standard output")
-    for path in inputs:
-        same = output.exists() and path.exists() and output.samefile(path)
-        if same or output.resolve() == path.resolve():
-            raise VgpdError(f"{output}: is an input, and is never overwritten; choose another name")
 
 
 def emit(table: "pd.DataFrame", output: Path | None) -> None:

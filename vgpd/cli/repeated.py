@@ -7,6 +7,7 @@ from typing import Any
 
 import pandas as pd
 
+from vgpd._storage.outputs import check_output
 from vgpd.cli import inputs, options
 from vgpd.errors import VgpdError
 
@@ -36,6 +37,7 @@ def add_commands(commands: Any) -> None:
 def reliability(args: argparse.Namespace) -> None:
     from vgpd.tools.statistics import repeated
 
+    check_output(args.output, "table of reliabilities")
     rows = _emit(args, repeated.reliability)
     options.say(
         f"The median {rows.attrs['form']} is {rows['icc'].median():.2f}, over the first "
@@ -46,6 +48,7 @@ def reliability(args: argparse.Namespace) -> None:
 def paired(args: argparse.Namespace) -> None:
     from vgpd.tools.statistics import repeated
 
+    check_output(args.output, "table of paired tests")
     rows = _emit(args, lambda table: repeated.paired_tests(table, args.label))
     clear = (rows["p_holm"] < 0.05).sum()
     options.say(f"{clear} of {len(rows)} signed-rank tests have p < 0.05 after Holm's correction.")
@@ -56,7 +59,7 @@ def _emit(args: argparse.Namespace, measure: Callable[[Any], pd.DataFrame]) -> p
 
     if inputs.is_cohort(args.input):
         args.visit = "all"  # Whatever the cohort declares.
-    table = inputs.table_from(args.input, args, [args.output])
+    table = inputs.table_from(args.input, args)
     if args.sources and not inputs.is_cohort(args.input):
         table = only(table, feature_columns(table, args.sources.split(",")))
     try:

@@ -12,11 +12,18 @@ from vgpd.cohorts.recording import Recording
 from vgpd.errors import VgpdError
 from vgpd.tools.intake.folder import write_tables
 
+#: In the order in which they move in. Without the last, the folder is no cohort.
+_PARTS = ("cohort.json", "participants.csv", "recordings", "recordings.csv")
+
 
 def write_example(cohort: Cohort, folder: Path) -> None:
     """Write sound as WAV and sensors as CSV, with the two tables. `folder` must be new or empty."""
     # Files move in at the end, one by one, since the folder may be where the user's shell stands.
     scratch = folder / ".unfinished-example"
+    moved = [name for name in _PARTS if not (scratch / name).exists()]
+    if _PARTS[-1] not in moved and all((folder / name).exists() for name in moved):
+        for name in moved:  # A run was killed as it moved them in, so they go back.
+            (folder / name).rename(scratch / name)
     if folder.exists() and (not folder.is_dir() or set(folder.iterdir()) - {scratch}):
         raise VgpdError("is not a new or empty folder, and nothing is overwritten", path=folder)
     shutil.rmtree(scratch, ignore_errors=True)
@@ -27,8 +34,8 @@ def write_example(cohort: Cohort, folder: Path) -> None:
             (scratch / "recordings" / row["path"]).write_bytes(_as_file(cohort.load(row)))
         people = cohort.participants.convert_dtypes()
         write_tables(scratch, people, recordings.convert_dtypes(), simulated=True)
-        for path in sorted(scratch.iterdir()):
-            path.rename(folder / path.name)
+        for name in _PARTS:
+            (scratch / name).rename(folder / name)
     except OSError as error:
         raise VgpdError(f"cannot be written: {error.strerror or error}", path=folder) from error
     finally:

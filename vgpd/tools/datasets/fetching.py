@@ -40,6 +40,7 @@ def fetch_cohort(name: str) -> Path:
     if dataset.download is None:
         raise MissingError(f"{name} cannot be fetched. {how_to_get(name)}")
     folder = download_dir(name)
+    folder.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
     try:
         files = list(_listed(dataset.download, folder))
         for file, url, checksum in progress(files, "Files", len(files)):

@@ -1,7 +1,6 @@
 """From a publisher's download to a cohort folder."""
 
 import lzma
-import re
 import shutil
 import tarfile
 import warnings
@@ -15,6 +14,7 @@ import pandas as pd
 
 from vgpd._progress import progress
 from vgpd._storage.files import replacing
+from vgpd._storage.outputs import is_ours
 from vgpd._storage.paths import raw_dir
 from vgpd.cohorts.cohort import Cohort
 from vgpd.cohorts.copies import exact_copies
@@ -31,12 +31,12 @@ def import_cohort(name: str, download: Path) -> Path:
         raise VgpdError(f"{download}: no such file or folder")
     if download.resolve().is_relative_to(folder):
         raise VgpdError(f"{download}: the import would replace it; move it out of {folder} first")
-    if folder.exists() and not (folder / "cohort.json").is_file() and any(folder.iterdir()):
+    is_an_import = is_ours(folder / "cohort.json", "imported cohort")
+    if folder.exists() and not is_an_import and any(folder.iterdir()):
         raise VgpdError(f"{folder}: holds files that no import wrote; move them away first")
-    for left_over in folder.parent.glob(f".*.{name}*"):  # by an import that was killed
-        if re.fullmatch(rf"\.(unpacked|[0-9a-f]{{12}})\.{name}(\.old)?", left_over.name):
-            shutil.rmtree(left_over)
+    folder.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
     unpacked = folder.with_name(f".unpacked.{name}")
+    shutil.rmtree(unpacked, ignore_errors=True)  # A killed import leaves it.
     with replacing(folder) as scratch, _unpacked(download, unpacked) as files:
         scratch.mkdir()
         about = {"name": name, "declared": dict(dataset.declared), "credit": dataset.credit}

@@ -6,22 +6,22 @@ import platform
 import re
 import unicodedata
 import warnings
-from contextlib import ExitStack
 from importlib.metadata import distributions
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
+from vgpd._runner.edition import Edition
 from vgpd._runner.knobs import knobs_of
 from vgpd._runner.settings import FILE, read_settings
-from vgpd._storage.files import replacing, to_csv
-from vgpd.errors import VgpdError, VgpdWarning
+from vgpd._storage.files import to_csv
+from vgpd.errors import VgpdWarning
 from vgpd.tools.export import tables
+from vgpd.tools.export.folder import CAPTIONS, OF_THE_HEADLINE, check_folder, write_files
 from vgpd.tools.export.redrawing import HEADLINE, Exhibit, read_edition, redraw
 
-_CAPTIONS, _COLUMNS = "captions.csv", ["name", "chapter", "section", "caption"]
-_OF_THE_HEADLINE = ("predictions.csv", "scores.csv", "methods.txt")
+_COLUMNS = ["name", "chapter", "section", "caption"]
 _PREAMBLE = r"""\documentclass[a4paper]{article}
 \usepackage[margin=25mm]{geometry}
 \usepackage{array,booktabs,graphicx,iftex,longtable}
@@ -37,16 +37,17 @@ _FIGURE = r"""\begin{figure}[htbp]\centering
 
 def export_edition(edition: Path, folder: Path, at_once: int) -> list[str]:
     """Write all of the export or none of it, and return the names of its figures and tables."""
-    earlier = _earlier_files(folder)
+    check_folder(folder)
     notebooks = read_edition(edition.resolve())
+    Edition(edition.resolve(), read_settings(edition / FILE)).keep_key()
     exhibits, texts = redraw(notebooks, at_once)
     if not texts:
         message = f"the edition has no result of the chapter {HEADLINE}, so the export lacks"
-        warnings.warn(f"{message} {', '.join(_OF_THE_HEADLINE)}", VgpdWarning, stacklevel=2)
+        warnings.warn(f"{message} {', '.join(OF_THE_HEADLINE)}", VgpdWarning, stacklevel=2)
     named = _named(exhibits)
     rows = [(name, e.chapter, e.section, e.caption) for name, e in named.items()]
     texts |= {
-        _CAPTIONS: to_csv(pd.DataFrame(rows, columns=_COLUMNS)),
+        CAPTIONS: to_csv(pd.DataFrame(rows, columns=_COLUMNS)),
         "settings.json": _settings(edition, notebooks),
         "versions.txt": _versions(),
         "document.tex": _document(named, texts.get("methods.txt", "")),
@@ -61,27 +62,8 @@ def export_edition(edition: Path, folder: Path, at_once: int) -> list[str]:
             VgpdWarning,
             stacklevel=2,
         )
-    with ExitStack() as staged:  # Each takes its place only when the last has been written.
-        for name, content in files.items():
-            staged.enter_context(replacing(folder / name)).write_bytes(content)
-    for path in earlier - {folder / name for name in files}:
-        path.unlink(missing_ok=True)
+    write_files(folder, files)
     return list(named)
-
-
-def _earlier_files(folder: Path) -> set[Path]:
-    """What an earlier export wrote here. A folder that holds something else is refused."""
-    if not folder.exists() or (folder.is_dir() and not any(folder.iterdir())):
-        return set()
-    listing = folder / _CAPTIONS
-    lines = listing.read_text("utf-8-sig", "replace").splitlines() if listing.is_file() else []
-    if lines[:1] != [",".join(_COLUMNS)]:
-        raise VgpdError(f"{folder}: holds other things than an export; choose another -o")
-    names = re.findall(r"^(?:figures|tables)/[\w-]+(?=,)", "\n".join(lines), re.MULTILINE)
-    kinds = ("pdf", "svg", "png", "csv", "tex")
-    return {
-        folder / name for name in (*_OF_THE_HEADLINE, *(f"{n}.{k}" for n in names for k in kinds))
-    }
 
 
 def _named(exhibits: list[Exhibit]) -> dict[str, Exhibit]:
@@ -124,7 +106,8 @@ def _document(named: dict[str, Exhibit], methods: str) -> str:
 
 def _settings(edition: Path, notebooks: dict[Path, Any]) -> str:
     knobs = {path.stem: knobs_of(notebook) for path, notebook in notebooks.items()}
-    settings = {"study": read_settings(edition / FILE)}
+    study = read_settings(edition / FILE)
+    settings = {"study": study | {name: Path(study[name]).name for name in ("cohort", "test")}}
     settings["parameters"] = {chapter: values for chapter, values in knobs.items() if values}
     return json.dumps(settings, indent=2, ensure_ascii=False, default=repr) + "\n"
 

@@ -1,0 +1,262 @@
+"""An output replaces only our own of the same kind, and what came from patients stays private."""
+
+import re
+import shutil
+from contextlib import contextmanager
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import vgpd
+from vgpd.tools.feature_sets.families import FAMILIES
+
+STORED = Path(__file__).parents[1] / "stored"
+#: Each command that writes a file, up to its flag for that.
+WRITERS = {
+    "files": "features cohort/0-on.csv --jobs 1 -o",
+    "table": "features cohort --jobs 1 -o",
+    "held out": "evaluate cohort --model knn --cv 2 --jobs 1 --predictions",
+    "model": "train cohort --model logistic --cv 2 --jobs 1 -o",
+    "answers": f"predict {STORED / 'model-2.json'} {STORED / 'people-2.csv'} -o",
+    "reliability": "reliability cohort --jobs 1 -o",
+    "paired": "paired cohort --label medication --jobs 1 -o",
+}
+OTHERS = {
+    "recording.csv": b"time,x\n0,1\n1,2\n",
+    "signal.dat": bytes(range(256)),
+    "thesis.docx": b"PK\x03\x04\x14\x00",
+    "participants.csv": b"participant_id,visit,stage\na,1,low\n",
+    "table.csv": b"participant_id,visit,stage,foot.x.edges\na,1,low,3\n",
+    "channels.csv": b"file,channel,start_s,end_s\na.csv,x,0,1\n",
+    "notes.json": b'{"format": "mine"}',
+}
+
+
+class Kill(BaseException):
+    pass
+
+
+@contextmanager
+def killed(moves):
+    """After so many files have moved into place, the command ends and tidies nothing."""
+    done = []
+
+    def counted(move):
+        def until_killed(*paths):
+            if len(done) >= moves:
+                for name in ("os.unlink", "shutil.rmtree"):
+                    patch.setattr(name, lambda *_, **__: None)
+                raise Kill
+            done.append(paths)
+            return move(*paths)
+
+        return until_killed
+
+    with pytest.MonkeyPatch.context() as patch, pytest.raises(Kill):
+        patch.setattr(Path, "replace", counted(Path.replace))
+        patch.setattr(Path, "rename", counted(Path.rename))
+        yield
+
+
+def write_cohort(folder, people, seed=0):
+    """Two visits of each person, with 10 s of two channels each."""
+    folder.mkdir()
+    rng, rows = np.random.default_rng(seed), []
+    for person in people:
+        for state in ("off", "on"):
+            path = f"{person}-{state}.csv"
+            samples = pd.DataFrame(rng.normal(size=(200, 2)), columns=["x", "y"])
+            samples.to_csv(folder / path, index=False)
+            rows += [{"participant_id": person, "path": path, "visit": state, "medication": state}]
+    recordings = pd.DataFrame(rows).assign(source="foot", sampling_rate_hz=20)
+    recordings.to_csv(folder / "recordings.csv", index=False)
+    scores = np.resize([10, 22, 50, 60], len(people))
+    participants = pd.DataFrame({"participant_id": people, "updrs3": scores})
+    participants.to_csv(folder / "participants.csv", index=False)
+    return folder
+
+
+@pytest.fixture
+def run(command, tmp_path, monkeypatch):
+    """Run a command line in a folder that holds a small cohort."""
+    monkeypatch.chdir(tmp_path)
+    write_cohort(tmp_path / "cohort", list(map(str, range(12))))
+    return lambda line: command(*line.split())
+
+
+def mode(path):
+    return Path(path).stat().st_mode & 0o777
+
+
+def hidden():
+    return list(Path().rglob(".*"))
+
+
+def window_of(run, table):
+    """The window that a model learns from the table's settings."""
+    outcome = run(f"train {table} --model logistic --cv 2 --jobs 1 -o model.json")
+    assert outcome.status == 0, outcome.err
+    return float(re.search(r'"window_s": ([\d.]+)', Path("model.json").read_text())[1])
+
+
+@pytest.mark.parametrize("writer", WRITERS)
+def test_nobody_elses_file_is_replaced(run, writer):
+    for name, content in OTHERS.items():
+        Path(name).write_bytes(content)
+        status, _, err = run(f"{WRITERS[writer]} {name}")
+        assert (status, name in err, Path(name).read_bytes()) == (1, True, content)
+
+
+@pytest.mark.parametrize("writer", WRITERS)
+def test_an_output_is_replaced_by_its_own_kind_alone_and_keeps_its_mode(run, writer):
+    out = Path("out.csv")
+    assert run(f"{WRITERS[writer]} {out}").status == 0
+    before = out.read_bytes()
+    for other in WRITERS.keys() - {writer}:
+        assert (run(f"{WRITERS[other]} {out}").status, out.read_bytes()) == (1, before)
+    for kept in (0o600, 0o640):
+        out.chmod(kept)
+        assert (run(f"{WRITERS[writer]} {out}").status, mode(out)) == (0, kept)
+
+
+@pytest.mark.parametrize("family", [*FAMILIES, "amplitude"])
+def test_the_features_of_any_family_are_ours(run, family):
+    line = f"{WRITERS['files']} out.csv --families {family}"
+    assert [run(line).status, run(line).status] == [0, 0]
+
+
+def test_the_outputs_of_earlier_releases_are_ours(run):
+    shutil.copy(STORED / "table-1.json", ".")
+    stored = {"table": "table-1.csv", "model": "model-1.json", "answers": "predictions-1.csv"}
+    for writer, name in stored.items():
+        shutil.copy(STORED / name, ".")
+        assert run(f"{WRITERS[writer]} {name}").status == 0
+        assert Path(name).read_bytes() != (STORED / name).read_bytes()
+
+
+@pytest.mark.parametrize("writer", ["table", "held out", "answers", "reliability", "paired"])
+def test_an_output_with_a_column_of_notes_is_no_longer_ours(run, writer):
+    run(f"{WRITERS[writer]} out.csv")
+    pd.read_csv("out.csv").assign(notes="mine").to_csv("out.csv", index=False)
+    assert (run(f"{WRITERS[writer]} out.csv").status, "notes" in pd.read_csv("out.csv")) == (
+        1,
+        True,
+    )
+
+
+@pytest.mark.parametrize("name", ["cohort.csv", "participants.tsv"])
+def test_no_output_becomes_part_of_a_cohort(run, name):
+    assert "part of the cohort" in run(f"{WRITERS['table']} cohort/{name}").err
+    assert not Path("cohort", name).exists()
+
+
+def test_a_graph_replaces_only_a_graph(tmp_path):
+    graph, path = vgpd.visibility_graph([1, 3, 2, 4]), tmp_path / "graph.gexf"
+    graph.to_gexf(path)
+    graph.to_gexf(path)
+    path.write_text("x\n1\n")
+    with pytest.raises(vgpd.VgpdError, match="never overwritten"):
+        graph.to_gexf(path)
+    assert path.read_text() == "x\n1\n"
+
+
+def test_a_report_replaces_only_its_own_pages(run):
+    line = f"{WRITERS['answers']} out.csv --report pages"
+    assert [run(line).status, run(line).status] == [0, 0]
+    page = next(Path("pages").iterdir())
+    page.write_text("<!doctype html>My letter")
+    assert (run(line).status, page.read_text()) == (1, "<!doctype html>My letter")
+
+
+def test_an_import_does_not_replace_a_users_cohort_of_that_name(run, monkeypatch, tmp_path):
+    monkeypatch.setenv("VGPD_DATA", str(tmp_path))
+    Path("cohort").rename("spirals")
+    Path("spirals/cohort.json").write_text('{"name": "spirals"}')
+    Path("download").mkdir()
+    assert "files that no import wrote" in run("data import spirals download").err
+
+
+def test_two_tables_of_one_stem_have_their_own_settings(run):
+    run(f"{WRITERS['table']} t.csv --window 5")
+    run(f"{WRITERS['table']} t.tsv --window 2")
+    assert [window_of(run, "t.csv"), window_of(run, "t.tsv")] == [5, 2]
+
+
+@pytest.mark.parametrize("change", ["--window 2", "--window 5 --thresholds 15,55"])
+def test_a_kill_between_a_tables_files_cannot_mismatch_them(run, change):
+    run(f"{WRITERS['table']} t.csv --window 5")
+    run(f"features cohort --jobs 1 {change}")  # So that nothing is left to write to the cache.
+    with killed(1):
+        run(f"{WRITERS['table']} t.csv {change}")
+    assert "settings of other features" in run("evaluate t.csv").err
+    assert (run(f"{WRITERS['table']} t.csv --window 2").status, hidden()) == (0, [])
+    assert window_of(run, "t.csv") == 2
+
+
+@pytest.mark.parametrize("change", ["--window 2", "--window 5 --lowpass 3"])
+def test_a_table_does_not_take_the_settings_that_another_left(run, change):
+    run(f"{WRITERS['table']} t.csv --window 5")
+    Path("t.csv").write_text(run(f"features cohort --jobs 1 {change}").out)
+    assert "t.json: holds the settings of other features" in run("evaluate t.csv").err
+
+
+def test_a_table_keeps_its_settings_through_a_spreadsheet(run):
+    run(f"{WRITERS['table']} t.csv --window 5")
+    table = pd.read_csv("t.csv")
+    others = run(f"features {write_cohort(Path('more'), list('abcd'), 1)} --window 5").out
+    Path("more.csv").write_text(others)
+    table = pd.concat([table[2:], pd.read_csv("more.csv")]).drop(columns="foot.x.diameter")
+    table = table.assign(site="a").round(3)[::-1]
+    table.to_csv("t.csv", index=False, sep=";", decimal=",", encoding="utf-8-sig")
+    table.to_excel("t.xlsx", index=False)
+    assert [window_of(run, "t.csv"), window_of(run, "t.xlsx")] == [5, 5]
+
+
+def test_deeply_nested_settings_are_refused(run):
+    shutil.copy(STORED / "table-1.csv", "t.csv")
+    Path("t.json").write_text("[" * 200_000)
+    assert "t.json: is nested too deeply" in run("evaluate t.csv").err
+
+
+@pytest.mark.parametrize(
+    ("line", "moves"),
+    [
+        (f"{WRITERS['answers']} out.csv", 0),
+        (f"{WRITERS['answers']} out.csv --report pages", 0),
+        ("data example demo --patients 1", 0),
+        ("data example demo --patients 1", 5),
+    ],
+)
+def test_the_run_after_a_killed_one_clears_up_and_works(run, line, moves):
+    with killed(moves):
+        run(line)
+    assert hidden()
+    assert (run(line).status, hidden()) == (0, [])
+
+
+@pytest.mark.parametrize("is_earlier", [False, True])
+def test_the_cache_is_private(run, monkeypatch, tmp_path, is_earlier):
+    monkeypatch.setenv("VGPD_CACHE", str(tmp_path / "cache"))
+    if is_earlier:
+        Path("cache/sheets").mkdir(parents=True)
+        Path("cache").chmod(0o755)
+    run(f"{WRITERS['files']} out.csv")
+    assert (mode("cache"), set(map(mode, Path("cache").rglob("*.json")))) == (0o700, {0o600})
+
+
+def test_the_default_cache_is_private(run, monkeypatch, tmp_path):
+    monkeypatch.delenv("VGPD_CACHE")
+    monkeypatch.setattr("platformdirs.user_cache_path", lambda name: tmp_path / name)
+    Path("vgpd/raw").mkdir(parents=True)
+    run(f"{WRITERS['files']} out.csv")
+    assert (mode("vgpd"), Path("vgpd/computed/features").is_dir()) == (0o700, True)
+
+
+def test_a_folder_with_other_things_stays_open_and_gets_a_private_cache(run, monkeypatch):
+    Path("cohort").chmod(0o755)
+    monkeypatch.setenv("VGPD_CACHE", "cohort")
+    run(f"{WRITERS['files']} out.csv")
+    (features,) = Path("cohort").rglob("features")
+    assert (mode("cohort"), mode(features.parent)) == (0o755, 0o700)
