@@ -117,7 +117,7 @@ def test_an_edition_of_a_speech_cohort_with_two_classes_and_awkward_text(clone, 
     pages = {p.stem: p.read_text() for p in (index.parent / "chapters").glob("*.html")}
     assert set(pages) == set(chapters)
     assert "On 10 simulated people" in pages["introduction"]
-    assert "&lt;script&gt;alert(1)" in pages["features"]
+    assert "person-01" in pages["features"]
     for page in pages.values():
         assert not re.search(
             r"<script>alert|<b>mine|<i>\$a|Real cohort|The graphs beat|pasted-missing", page

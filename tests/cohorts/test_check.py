@@ -8,9 +8,7 @@ import pytest
 
 import vgpd
 from vgpd.cohorts.labels import label_visits
-from vgpd.cohorts.recording import Recording
 from vgpd.tools.datasets.on_off import simulate_on_off
-from vgpd.tools.intake.consistency import Tally
 
 pytestmark = pytest.mark.filterwarnings("ignore::vgpd.VgpdWarning")
 
@@ -128,10 +126,13 @@ def test_two_states_under_one_visit_are_named_and_cannot_be_the_label(tmp_path, 
     ],
 )
 def test_units_agree_whatever_their_spelling(one, other, agree):
-    tally = Tally(0)
-    for unit in (one, other):
-        tally.add("foot", f"{unit}.csv", Recording(pd.DataFrame(), 100, units={"x": unit}))
-    assert (tally.mixed_units() == []) == agree
+    walks = np.random.default_rng(0).normal(size=(2, 50))
+    rows = pd.DataFrame(
+        {"participant_id": ["a", "b"], "samples": list(walks), "units": [one, other]}
+    )
+    rows = rows.assign(sampling_rate_hz=100)
+    problems = vgpd.Cohort("two", recordings=rows, declared={"families": "amplitude"}).check()
+    assert any("mixed units" in problem for problem in problems) != agree
 
 
 def test_any_column_describes_the_visit(tmp_path):

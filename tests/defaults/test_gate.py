@@ -62,6 +62,16 @@ def test_a_class_whose_mean_takes_in_far_more_is_refused_until_all_get_as_much(m
     assert table_of(*rows, window_s=4, amount="equal").equals(table_of(first_windows))
 
 
+def test_strides_are_summarised_over_as_many_for_everyone():
+    cohort = vgpd.load_cohort("simulated", patients=4)
+    table = vgpd.feature_table(cohort, sources="left_foot", segments="cycles")
+    strides = vgpd.feature_table(cohort, sources="left_foot", segments="cycles", per="window")
+    times = strides.groupby("participant_id")["left_foot.timing.stride_s"]
+    first = times.apply(lambda own: own[: times.size().min()].std())
+    assert times.size().nunique() > 1
+    np.testing.assert_allclose(table["left_foot.timing.stride_s_sd"], first)
+
+
 @pytest.mark.parametrize(
     "disguise",
     [

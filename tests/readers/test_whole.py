@@ -17,6 +17,7 @@ import pytest
 import soundfile
 
 import vgpd
+from vgpd.tools.intake.traits import traits_of
 from vgpd.tools.readers import read_recording
 
 CASES = Path(__file__).parent / "cases"
@@ -25,6 +26,10 @@ NOISE = np.random.default_rng(0).normal(size=(len(TIME), 3))
 AXES = ["acc_x", "acc_y", "acc_z"]
 WALK = pd.DataFrame(np.sin(6 * TIME[:, None] + [0, 1, 2]) + 0.1 * NOISE, columns=AXES).round(4)
 FORCE = (np.maximum(np.sin(6 * TIME) + 0.3, 0) * (600 + 9 * NOISE[:, 0])).round(1)
+
+
+def is_held(recording):
+    return traits_of(recording, ()).held
 
 
 def in_memory(samples, **options):
@@ -38,8 +43,8 @@ def in_memory(samples, **options):
 def test_held_values_are_found_at_any_ratio(read, samples, rows_per_update):
     held = samples.iloc[(np.arange(len(TIME)) / rows_per_update).astype(int)]
     with pytest.warns(vgpd.VgpdWarning, match="held between updates"):
-        assert read(held.to_csv(index=False), sampling_rate_hz=100).held
-        assert in_memory(held).held
+        assert is_held(read(held.to_csv(index=False), sampling_rate_hz=100))
+        assert is_held(in_memory(held))
 
 
 @pytest.mark.parametrize(
@@ -55,7 +60,7 @@ def test_held_values_are_found_at_any_ratio(read, samples, rows_per_update):
     ],
 )
 def test_a_coarse_or_resting_signal_is_not_held(samples):
-    assert not in_memory(samples).held
+    assert not is_held(in_memory(samples))
 
 
 def seconds(recording):

@@ -25,6 +25,7 @@ _STARTS = {
     "table of reliabilities": r"feature,icc,low,high\n",
     "table of paired tests": r"feature,first,second,people,change,low,high,p,p_holm,p_fdr\n",
     "model": r'\{\s*"format": "vgpd model"',
+    "model's private file": r'\{\s*"format": "vgpd model.s training people"',
     "page of a visit": r"<!doctype html>.*default-src 'none'.*<title>[^\n]*, visit ",
     "graph": r'<\?xml.*<creator>NetworkX.*<attribute id="0" title="value"[^>]*>\s*</attributes>',
     "imported cohort": r'\{\s*"format_version".*"credit": .*"licence": .*"address": ',

@@ -133,7 +133,11 @@ def _of_table(args: argparse.Namespace) -> tuple[pd.DataFrame, dict[str, Any]]:
     about, problem = result.table.attrs, result.problem
     report = {"cohort": about.get("cohort", args.input), "label": problem.label}
     report |= {"simulated": about.get("simulated"), "protocol": args.protocol}
-    report |= {"model": result.model, "n_people": problem.n_people, "n_features": problem.n_features}
+    report |= {
+        "model": result.model,
+        "n_people": problem.n_people,
+        "n_features": problem.n_features,
+    }
     report |= {
         "metric": (metric := args.metric or problem.metric),
         "adjust": result.design["adjust"],

@@ -62,6 +62,7 @@ def train(args: argparse.Namespace) -> None:
     from vgpd.tools.model.training import model_of
 
     check_output(args.output, "model")
+    check_output(private_path(args.output), "model's private file")
     model = model_of(inputs.result_from(args.cohort, args)[1])
     save_model(model, args.output)
     options.say(f"Wrote {args.output}. {training_record(model)}")

@@ -19,5 +19,3 @@ class Recording:
     units: dict[str, str] = field(default_factory=dict)
     #: What was read, in a line for the user: the rate and its origin, and the columns left out.
     description: str = ""
-    #: Whether a sensor is slower than the rows, so that its values are held between updates.
-    held: bool = False

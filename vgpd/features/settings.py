@@ -17,6 +17,8 @@ _CHOICES = {
     "per": ("visit", "window"),
     "segments": ("windows", "cycles"),
 }
+#: Raise this when a correction changes the strides that are cut from a gyroscope.
+STRIDES_VERSION = 2
 SUMMARIES = ("mean", "sd", "asymmetry")
 
 

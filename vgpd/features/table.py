@@ -137,8 +137,8 @@ def feature_table(
         First take from sensors all that is faster than this. Default: 0, which takes nothing.
     amount
         ``"equal"`` takes of everyone as many recordings, and as many windows or cycles of each, as
-        everyone has. ``"all"`` takes all that there are. So does the default, but it refuses a
-        cohort in which one class has far more.
+        everyone has, and ``"all"`` all that there are. Default: equal if there is an SD or an
+        asymmetry, as for cycles. Otherwise all, but a cohort is refused if a class has far more.
     covariates
         Columns of the cohort's tables, such as ``age`` or ``site``, to write into the table,
         for ``adjust``, ``hold_out`` or another ``label`` in `vgpd.evaluate`. It holds no others.
@@ -184,6 +184,9 @@ def feature_table(
         settings, is_whole = replace(settings, window_s=0.0), True
     if settings.segments == "windows" and settings.window_s is None:
         settings = amounts.with_common_window(cohort, rows, settings)
+    if not settings.amount and any(map(settings.summarises, ("sd", "asymmetry"))):
+        # A spread, or a gap between two means, shrinks or grows with the number behind it.
+        settings = replace(settings, amount="equal")
     padded_s = _padded_lengths(cohort, rows, labels, settings.padding)
     work = {"n_jobs": n_jobs, "scheduler": scheduler, "fresh": fresh}
     limits = {"max_samples": max_samples, "max_edges": max_edges}

@@ -73,7 +73,8 @@ def recommended_settings(cohort: Cohort, **given: Any) -> dict[str, Any]:
     if not any(triads(one.samples) for one in recordings) or min(rates_hz) < 32:
         return given
     shortest_s = min(len(one.samples) / hz for one, hz in zip(recordings, rates_hz, strict=True))
-    return FOR_MOTION | ({"window_s": 0} if shortest_s < 20 else {}) | given
+    # Short recordings are left to the table's own rule, which evens their lengths if they differ.
+    return FOR_MOTION | ({"window_s": None} if shortest_s < 20 else {}) | given
 
 
 def _sample(cohort: Cohort, rows: list[dict]) -> list[Recording]:

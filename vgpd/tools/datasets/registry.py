@@ -1,5 +1,6 @@
 """Cohorts by name."""
 
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -41,7 +42,8 @@ def load_cohort(cohort: str | PathLike[str], **simulation: Any) -> Cohort:
     if isinstance(cohort, str) and cohort in DATASETS:
         if not is_present(cohort):
             raise MissingError(f"the {cohort} cohort is not on this computer. {how_to_get(cohort)}")
-        return read_cohort(raw_dir() / cohort)
+        imported = read_cohort(raw_dir() / cohort)
+        return replace(imported, declared={**DATASETS[cohort].declared, **imported.declared})
     if not Path(cohort).is_dir():
         raise VgpdError(f"{cohort}: is neither a folder nor a known cohort ({', '.join(NAMES)})")
     return read_cohort(Path(cohort))

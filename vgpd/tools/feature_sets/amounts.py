@@ -88,7 +88,9 @@ def least_amount(rows: pd.DataFrame, measured: Sequence[Measured]) -> dict[str, 
     """For each source, the fewest recordings of any visit, and the fewest segments of any."""
     counted = _counted(rows, measured)
     takes = counted.groupby(["source", *KEYS]).size().groupby("source").min()
-    segments = counted.groupby("source")["segments"].min()
+    # A rare recording with far fewer than any other keeps its own, and sets no limit for all.
+    few = counted.groupby("source")["segments"].transform("quantile", 0.1)
+    segments = counted[counted["segments"] >= few / 2].groupby("source")["segments"].min()
     return {str(source): [int(takes[source]), int(segments[source])] for source in takes.index}
 
 

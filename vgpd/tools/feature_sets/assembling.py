@@ -12,7 +12,7 @@ from vgpd.cohorts.cohort import Cohort
 from vgpd.cohorts.recording import Recording
 from vgpd.errors import VgpdError, VgpdWarning
 from vgpd.features.selecting import KEYS, TAKE
-from vgpd.features.settings import UNSTATED, FeatureSettings
+from vgpd.features.settings import STRIDES_VERSION, UNSTATED, FeatureSettings
 from vgpd.tools.feature_sets.families import AMPLITUDE, NO_PAIRS, PAIRED
 from vgpd.tools.feature_sets.measuring import Job, Measured, measure, refuse_failures
 from vgpd.tools.feature_sets.signals import refuse_absent
@@ -90,6 +90,8 @@ def how_made(
         "sampling_rates_hz": consistency.rates_of(seen, settings.resample_hz),
         "settings": {name: value for name, value in values.items() if name not in unused},
     }
+    if settings.segments == "cycles":
+        about["strides_version"] = STRIDES_VERSION
     if mounting := consistency.mounting_of(seen):
         about["mounting"] = mounting
     return about if is_papers else about | _what_was_read(rows, measured)

@@ -39,6 +39,7 @@ def mismatches(
     `about` describes the training table, and `span` has the lowest and highest of its features.
     """
     features = list(span)
+    _refuse_other_method(about, features, table.attrs, name)
     present = channels_of([str(name) for name in table if str(name).count(".") == 2])
     if lacking := sorted(set(channels_of(features)) - set(present)):
         raise VgpdError(
@@ -61,6 +62,31 @@ def channels_of(features: Sequence[str]) -> list[str]:
 
 def other_task(source: str, task: str, done: str) -> str:
     return f"the model learnt {source} from the task {task}, and not {done}"
+
+
+def _refuse_other_method(
+    ours: Mapping[str, Any], features: list[str], theirs: Mapping[str, Any], name: str
+) -> None:
+    """Features from before a correction go only with others from before it."""
+    if "settings" not in ours or "settings" not in theirs:
+        return
+    has_strides = any("_magnitude.shape_" in feature for feature in features)
+    is_cut = ours["settings"].get("segments") == theirs["settings"].get("segments") == "cycles"
+    for version in ["method_version", *["strides_version"] * (has_strides and is_cut)]:
+        if ours.get(version, 1) < theirs.get(version, 1):
+            raise VgpdError(
+                f"the model's features were measured before a correction, and those of {name} "
+                f"after it. Train it again: {_training_command(ours)}"
+            )
+        if ours.get(version, 1) > theirs.get(version, 1):
+            raise VgpdError(f"{name} was made before a correction of its features. Make it again")
+
+
+def _training_command(about: Mapping[str, Any]) -> str:
+    flags = f"--label {about['label']}"
+    if about["settings"].get("segments") == "cycles":
+        flags += " --segments cycles"
+    return f"`vgpd train COHORT {flags} -o MODEL`, with any other flags that it had"
 
 
 def _of_settings(

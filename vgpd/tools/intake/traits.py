@@ -11,6 +11,7 @@ from vgpd.cohorts.fingerprints import Fingerprint, fingerprint
 from vgpd.cohorts.recording import Recording
 from vgpd.preprocessing import FRAME_S, rms_energy
 from vgpd.tools.feature_sets.signals import derived, triads
+from vgpd.tools.readers.repeats import held_channels
 
 INSOLE = "insole"
 _ACCELEROMETER = re.compile(r"acc|grav|^(a|gf)$|_a$")
@@ -41,6 +42,7 @@ class Traits:
 def traits_of(recording: Recording, measured: Collection[str]) -> Traits:
     """A recording's traits. A sensor has a direction only if that shows in a `measured` channel."""
     samples = recording.samples
+    channels = {str(name): column.to_numpy() for name, column in samples.items()}
     directions = {
         sensor: direction
         for sensor, axes in triads(samples).items()
@@ -52,7 +54,7 @@ def traits_of(recording: Recording, measured: Collection[str]) -> Traits:
     return Traits(
         sampling_rate_hz=recording.sampling_rate_hz,
         is_audio=recording.is_audio,
-        held=recording.held,
+        held=not recording.is_audio and bool(held_channels(channels)),
         channels=list(samples),
         units=recording.units,
         directions=directions,

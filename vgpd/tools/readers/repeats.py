@@ -27,18 +27,19 @@ def rows_with_updates(
     return np.flatnonzero(np.r_[True, updates])
 
 
-def find_held(channels: dict[str, np.ndarray], request: Request) -> bool:
-    """Whether any channel's values are held between its sensor's updates. A warning names them."""
+def held_channels(channels: dict[str, np.ndarray]) -> list[str]:
+    """The channels whose values are held between their sensor's updates."""
     held = [name for name, values in channels.items() if _is_held(values)]
-    if not held and _most_rows_repeat(channels):
-        held = list(channels)
-    if held:
+    return held or (list(channels) if _most_rows_repeat(channels) else [])
+
+
+def warn_of_held_values(channels: dict[str, np.ndarray], request: Request) -> None:
+    if held := held_channels(channels):
         request.warn(
             f"the values of {', '.join(held)} are held between updates: the sensor is slower than "
             "the rows. Export at the sensor's rate, or choose others with --channels",
             option="channels",
         )
-    return bool(held)
 
 
 def _is_held(values: np.ndarray) -> bool:

@@ -11,7 +11,7 @@ from vgpd.tools.readers.channels import choose_channels
 from vgpd.tools.readers.dropouts import blank_dropouts
 from vgpd.tools.readers.layout import Column, Grid
 from vgpd.tools.readers.options import Request
-from vgpd.tools.readers.repeats import find_held, rows_with_updates
+from vgpd.tools.readers.repeats import rows_with_updates, warn_of_held_values
 from vgpd.tools.readers.roles import JUDGED_ROWS, REASONS, assign_roles, is_pen, wanders
 from vgpd.tools.readers.timing import close_gaps, find_clock, place_rows
 
@@ -62,11 +62,11 @@ def to_recording(grid: Grid, request: Request) -> Recording:
     samples = pd.DataFrame(channels, copy=len(places[rows]) < len(places) / 2)
     if len(samples) < 3:
         raise request.error(f"a recording needs at least 3 samples, and this has {len(samples)}")
-    held = find_held(recorded, request)
+    warn_of_held_values(recorded, request)
     units = {name: column.unit for name, column in chosen.items() if column.unit}
     pace = f"{rate:g} Hz, from {origin}" if rate else "rate unknown (state it with --rate)"
     description = f"{pace}; channels {_some(list(chosen))}{left_out}"
-    return Recording(samples, rate, units=units, description=description, held=held)
+    return Recording(samples, rate, units=units, description=description)
 
 
 def keep_rows(grid: Grid, rows: slice | np.ndarray) -> Grid:

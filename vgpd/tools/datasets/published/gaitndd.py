@@ -79,5 +79,5 @@ DATASET = Dataset(
         wanted=r"subject-description\.txt|.*\.(hea|let|rit)",
     ),
     # The rate and the window are those of gaitpdb, whose models it tests.
-    declared={"label": "group", "resample_hz": 100, "window_s": 20},
+    declared={"label": "group", "resample_hz": 100, "window_s": 20, "amount": "all"},
 )

@@ -102,5 +102,5 @@ DATASET = Dataset(
         sha256="44903ce52d5428ba218a9cdfd60d5646ab6674df4926233c756ae7c3c7cd50ec",
         wanted=r"demographics\.txt|.*_\d\d\.txt",
     ),
-    declared={"task": "walk", "visit": "first", "label": "group", "window_s": 20},
+    declared={"task": "walk", "visit": "first", "label": "group", "window_s": 20, "amount": "all"},
 )
