@@ -2,7 +2,7 @@ title: Visibility graphs for Parkinson's disease
 author: the vgpd project
 copyright: "2026"
 only_build_toc_files: true
-exclude_patterns: [".*", "**/.*", "chapters/*.md", data, docs, editions, tests, vgpd]
+exclude_patterns: [".*", "**/.*", "chapters/*.md", _exhibits, data, docs, editions, experiments, tests, vgpd]
 
 # `vgpd run` executes the chapters. jupyter-cache would keep stale outputs after vgpd changes.
 execute:
@@ -31,6 +31,7 @@ sphinx:
     napoleon_use_ivar: true
     default_role: literal
     bibtex_reference_style: author_year
+    nb_render_markdown_format: myst
     nb_code_prompt_show: "Show the code"
     nb_code_prompt_hide: "Hide the code"
     suppress_warnings: [mystnb.unknown_mime_type]

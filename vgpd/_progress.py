@@ -10,19 +10,16 @@ from tqdm import tqdm
 
 T = TypeVar("T")
 
-#: Set by ``vgpd run`` to a file that it follows, so that no bar ends up in a stored output.
+#: Set by ``vgpd run`` to a file that it reads, so that no bar or message ends up on a page.
 LOG_VARIABLE = "VGPD_RUN_LOG"
 
 
 def progress(items: Iterable[T], label: str, total: int | None = None) -> Iterable[T]:
     """`items`, with a bar on standard error once the work has lasted a few seconds."""
     total = len(items) if total is None and isinstance(items, Sized) else total
-    if os.environ.get(LOG_VARIABLE):
-        return _logged(items, label, total)
+    is_quiet = os.environ.get(LOG_VARIABLE) or os.environ.get("VGPD_NO_PROGRESS")
     watched = sys.stderr.isatty() or "ipykernel" in sys.modules
-    return (
-        _shown(items, label, total) if watched and not os.environ.get("VGPD_NO_PROGRESS") else items
-    )
+    return _shown(items, label, total) if watched and not is_quiet else items
 
 
 def tell(message: str) -> None:
@@ -74,14 +71,3 @@ def _shown(items: Iterable[T], label: str, total: int | None) -> Iterator[T]:
             ends.append(time.monotonic())
             bar.set_postfix_str(time_left(ends, total).removeprefix(", "), refresh=False)
             bar.update()
-
-
-def _logged(items: Iterable[T], label: str, total: int | None) -> Iterator[T]:
-    """A line now and then, in place of a bar."""
-    ends, said = [], time.monotonic()
-    for item in items:
-        yield item
-        ends.append(time.monotonic())
-        if total and len(ends) < total and ends[-1] - said > 15:
-            tell(f"{label}: {len(ends)} of {total}{time_left(ends, total)}")
-            said = ends[-1]

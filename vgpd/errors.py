@@ -33,7 +33,7 @@ class VgpdError(ValueError):
 
 
 class MissingError(VgpdError):
-    """A cohort, an extra, a sensor or enough people are lacking. A chapter goes on without."""
+    """A cohort, an extra, a sensor or enough people are lacking."""
 
 
 class VgpdWarning(UserWarning):

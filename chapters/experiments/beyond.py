@@ -17,7 +17,8 @@ from vgpd.evaluation.pipeline import make_pipeline
 from vgpd.evaluation.predictions import predict_splits
 from vgpd.evaluation.problem import make_problem
 from vgpd.evaluation.scores import estimate, paired_difference, score
-from vgpd.evaluation.splits import folds_by_person, leave_groups_out, shuffle_people
+from vgpd.evaluation.shuffling import shuffle_people
+from vgpd.evaluation.splits import folds_by_person, leave_groups_out
 from vgpd.features.selecting import only_channels
 from vgpd.features.table import feature_columns, feature_table, only
 from vgpd.tools.audit.baselines import joined, plain

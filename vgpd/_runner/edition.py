@@ -1,6 +1,5 @@
 """An edition: the book's chapters under one set of settings, in one folder."""
 
-import hashlib
 import re
 import shutil
 import subprocess
@@ -13,7 +12,6 @@ from typing import Any
 
 import yaml
 
-from vgpd._progress import tell
 from vgpd._runner import pairs, pseudonyms
 from vgpd._runner.knobs import knobs_of, parse_knob
 from vgpd._runner.settings import (
@@ -26,12 +24,10 @@ from vgpd._runner.settings import (
     to_toml,
 )
 from vgpd._storage.files import clear_leftovers, is_leftover, write_text
-from vgpd._storage.keys import key_of
 from vgpd._storage.outputs import is_ours
 from vgpd._storage.paths import book_dir, in_checkout
 from vgpd.errors import VgpdError
 from vgpd.tools.datasets.registry import NAMES, load_cohort
-from vgpd.tools.intake.folder import locate
 
 _HEADER = "# Written by `vgpd run`, which replaces this folder's chapters each time.\n"
 
@@ -45,28 +41,11 @@ class Edition:
     knobs: dict[str, Any] = field(default_factory=dict)
 
     @cached_property
-    def ground(self) -> dict[str, Any]:
-        """What all the chapters of an edition have in common, as each pair records it."""
-        data = data_digest(self.settings, self.folder)
-        ground = {"settings": self.settings, "knobs": self.knobs, "data": data}
-        # A chapter that was run without them shows real IDs, and must not be rendered.
-        return ground | {"pseudonyms": True} if self.key else ground
-
-    @cached_property
     def key(self) -> dict[str, str]:
-        """What each pseudonym stands for. Only a user's own cohorts have any."""
-        key: dict[str, str] = {}
-        for setting, prefix in (("cohort", ""), ("test", pseudonyms.OTHER)):
-            if (name := self.settings[setting]) and name not in NAMES:
-                cohort = load_cohort(cohort_path(name, self.folder))
-                key |= pseudonyms.key_to(cohort, prefix)
-        return key
-
-    def keep_key(self) -> None:
-        """Write the key beside the edition's folder, so that it is not shared along with it."""
-        beside = self.folder / "editions" / "in-place" if self.in_place else self.folder
-        if self.key:
-            pseudonyms.write_key(self.key, beside.with_name(f"{beside.name}.key.csv"))
+        """What each pseudonym stands for. Only a user's own cohort has any."""
+        if (name := self.settings["cohort"]) in NAMES:
+            return {}
+        return pseudonyms.key_to(load_cohort(cohort_path(name, self.folder)))
 
     @property
     def in_place(self) -> bool:
@@ -76,59 +55,51 @@ class Edition:
         return self.folder / "chapters" / f"{chapter}.ipynb"
 
     def chapters(self, asked: Sequence[str] = ()) -> list[str]:
-        """The chapters that were asked for, or else all that apply, in the book's order."""
-        every = listed()
-        if not asked:
-            return every if self.in_place else self._applying(every)
+        """The chapters that were asked for, or else all that its changes reach, in their order."""
+        follows_settings = not self.in_place and self.settings != PUBLISHED
+        every = method_chapters() if follows_settings else listed()
         names = {Path(name).stem.lower().replace("_", "-") for name in asked}
-        chosen = self._applying([chapter for chapter in every if chapter in names])
-        if unknown := sorted(names - set(chosen)):
-            cause = "is about our cohorts alone" if unknown[0] in every else "is not a chapter"
-            known = ", ".join(self._applying(every))
-            raise VgpdError(f"{unknown[0]!r} {cause}. The chapters: {known}")
-        if idle := sorted(self.knobs.keys() - _knobs(chosen).keys()):
-            where = [chapter for chapter in every if idle[0] in _knobs([chapter])]
+        if unknown := sorted(names - set(every)):
+            cause = "is not a chapter in _toc.yml"
+            if unknown[0] in listed():
+                cause = "is about our published study, and follows no cohort or setting"
+            raise VgpdError(f"{unknown[0]!r} {cause}. The chapters: {', '.join(every)}")
+        if self.knobs and not (names or follows_settings):
+            names = {chapter for chapter in every if self.knobs.keys() & _knobs([chapter]).keys()}
+        chosen = [chapter for chapter in every if chapter in names or not names]
+        if self.knobs and (idle := sorted(self.knobs.keys() - _knobs(chosen).keys())):
+            where = [chapter for chapter in listed() if idle[0] in _knobs([chapter])]
             raise VgpdError(f"{idle[0]} is a knob of {', '.join(where)}, which you do not run")
         return chosen
 
-    def _applying(self, chapters: list[str]) -> list[str]:
-        first = {chapter: pairs.read_source(source(chapter)).cells[0] for chapter in chapters}
-        return [chapter for chapter, cell in first.items() if pairs.applies(cell, self.settings)]
-
     def prepare(self) -> None:
-        """Make a separate edition's folder, with its own settings."""
-        self.keep_key()
+        """Write the key to any pseudonyms, and make a separate edition's folder."""
+        # Beside the edition's folder, so that it is not shared along with it.
+        beside = self.folder / "editions" / "in-place" if self.in_place else self.folder
+        if self.key:
+            pseudonyms.write_key(self.key, beside.with_name(f"{beside.name}.key.csv"))
         clear_leftovers(self.folder / "chapters")
         if self.in_place:
             return
+        # Until it is rendered it has no contents, so no earlier page can pass for one of this run.
+        (self.folder / "_toc.yml").unlink(missing_ok=True)
+        shutil.rmtree(self.folder / "_build", ignore_errors=True)
         write_text(self.folder / FILE, _HEADER + to_toml(self.settings))
         shutil.copytree(book_dir() / "_static", self.folder / "_static", dirs_exist_ok=True)
         (self.folder / "chapters").mkdir(exist_ok=True)
         shutil.copy(book_dir() / "chapters" / "references.bib", self.folder / "chapters")
-        code = Path("chapters", "experiments")
-        shutil.rmtree(self.folder / code, ignore_errors=True)
-        shutil.copytree(book_dir() / code, self.folder / code)
 
-    def render(self) -> Path:
-        """Build a separate edition's HTML from the chapters run with its settings."""
-        contents = _contents()
-        run = {c: pairs.about(pairs.read_pair(self.pair(c))) for c in listed(contents)}
-        ready = [c for c, about in run.items() if about | self.ground == about]
-        if stale := [chapter for chapter, about in run.items() if about and chapter not in ready]:
-            tell(f"Left out, as they were run on other data or settings: {', '.join(stale)}")
-        parts = [
-            part | {"chapters": [c for c in part["chapters"] if Path(c["file"]).name in ready[1:]]}
-            for part in contents.pop("parts")
-        ]
-        contents["root"] = f"chapters/{ready[0]}"
-        if parts := [part for part in parts if part["chapters"]]:
-            contents["parts"] = parts
+    def render(self, chapters: Sequence[str]) -> Path:
+        """Build a separate edition's HTML from these chapters, and return its first page."""
+        first, *others = (f"chapters/{chapter}" for chapter in chapters)
+        contents: dict[str, Any] = {"format": "jb-book", "root": first}
+        if others:
+            contents["parts"] = [{"chapters": [{"file": file} for file in others]}]
         config = yaml.safe_load((book_dir() / "_config.yml").read_text(encoding="utf-8"))
         # A link to a chapter that this edition lacks is left as plain text.
         config["sphinx"]["config"]["suppress_warnings"] += ["myst.xref_missing", "ref", "bibtex"]
         write_text(self.folder / "_toc.yml", yaml.safe_dump(contents, sort_keys=False))
         write_text(self.folder / "_config.yml", yaml.safe_dump(config, sort_keys=False))
-        shutil.rmtree(self.folder / "_build", ignore_errors=True)
         build = "from jupyter_book.cli.main import main; main()"
         command = [sys.executable, "-c", build, "build", "-q", str(self.folder)]
         built = subprocess.run(command, capture_output=True, text=True, check=False)
@@ -153,7 +124,7 @@ def plan_edition(changes: dict[str, Any], out: Path | None) -> Edition:
             changes["cohort"] = str(cohort.folder)
             settings |= checked(declared)
     if changes:
-        settings |= {"profile": "quick"} | changes
+        settings |= changes
     elif not knobs and out is None and in_checkout():
         return Edition(book_dir(), settings)
     slug = re.sub(r"[^\w.]+", "-", "-".join([name, *words])).strip("-.")[:100] or "edition"
@@ -162,18 +133,6 @@ def plan_edition(changes: dict[str, Any], out: Path | None) -> Edition:
     if holds_others and not is_ours(folder / FILE, "edition"):
         raise VgpdError(f"{folder}: holds other things than an edition; choose another --out")
     return Edition(folder, settings, knobs)
-
-
-def data_digest(settings: dict[str, Any], folder: Path) -> str | None:
-    """A digest of a user's cohort, down to its recordings. A known cohort does not change."""
-    if settings["cohort"] in NAMES:
-        return None
-    cohort, contents = load_cohort(cohort_path(settings["cohort"], folder)), []
-    for name in cohort.included()["path"].unique():
-        if cohort.folder and (path := locate(cohort.folder, name)).is_file():
-            with path.open("rb") as recording:
-                contents.append(hashlib.file_digest(recording, "sha1").hexdigest())
-    return key_of(cohort.participants, cohort.recordings, dict(cohort.declared), contents)
 
 
 def _parse_knobs(changes: dict[str, Any]) -> dict[str, Any]:
@@ -190,8 +149,7 @@ def _parse_knobs(changes: dict[str, Any]) -> dict[str, Any]:
 
 
 def _knobs(chapters: Sequence[str]) -> dict[str, Any]:
-    paths = (p for p in map(source, chapters) if re.search(rb"tags.*parameters", p.read_bytes()))
-    each = (knobs_of(pairs.read_source(path)) for path in paths)
+    each = (knobs_of(pairs.read_source(source(chapter))) for chapter in chapters)
     return {name: value for knobs in each for name, value in knobs.items()}
 
 
@@ -200,10 +158,15 @@ def source(chapter: str) -> Path:
 
 
 def listed(contents: dict[str, Any] | None = None) -> list[str]:
-    """Every chapter in ``_toc.yml``."""
+    """Every chapter in the book's ``_toc.yml``, or in these contents."""
     contents = contents or _contents()
-    files = [entry["file"] for part in contents["parts"] for entry in part["chapters"]]
+    files = [entry["file"] for part in contents.get("parts", []) for entry in part["chapters"]]
     return [Path(file).name for file in (contents["root"], *files)]
+
+
+def method_chapters() -> list[str]:
+    """The chapters of the book's first part, which follow the study's cohort and settings."""
+    return [Path(entry["file"]).name for entry in _contents()["parts"][0]["chapters"]]
 
 
 def _contents() -> dict[str, Any]:

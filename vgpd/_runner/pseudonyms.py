@@ -15,14 +15,12 @@ from vgpd._storage.outputs import check_output
 from vgpd.cohorts.cohort import Cohort
 from vgpd.cohorts.recording import Recording
 from vgpd.errors import MissingError, VgpdError
-from vgpd.tools.intake.columns import alike_ids, person_key
+from vgpd.tools.intake.columns import alike_ids
 
-#: What the pseudonyms of any cohort but the study's own start with.
-OTHER = "other-"
-_PSEUDONYM = re.compile(rf"\b({OTHER})?(person|file)-\d+\b")
+_PSEUDONYM = re.compile(r"\b(person|file)-\d+\b")
 
 
-def with_pseudonyms(cohort: Cohort, prefix: str = "") -> Cohort:
+def with_pseudonyms(cohort: Cohort) -> Cohort:
     """The cohort with ``person-01`` for its first ID in sorted order, and likewise ``file-01``.
 
     Folds are dealt by sorted ID, so every score stays as it is. Two spellings of one ID are
@@ -30,7 +28,7 @@ def with_pseudonyms(cohort: Cohort, prefix: str = "") -> Cohort:
     """
     for _, message in alike_ids(_recorded_ids(cohort)):
         raise VgpdError(f"cohort {cohort.name}: {message}")
-    people, files = _pseudonyms(cohort, prefix)
+    people, files = _pseudonyms(cohort)
     participants, recordings = cohort.participants.copy(), cohort.recordings.copy()
     visits = list(zip(recordings["participant_id"], recordings["visit"], strict=True))
     if all(person in visit for person, visit in visits):  # Such as MRN7_baseline.
@@ -42,19 +40,9 @@ def with_pseudonyms(cohort: Cohort, prefix: str = "") -> Cohort:
     return replace(cohort, participants=participants, recordings=recordings, load=load, folder=None)
 
 
-def refuse_shared_people(training: Cohort, test: Cohort) -> None:
-    """Refuse an ID, however spelt, that both cohorts have. Their pseudonyms would hide it."""
-    theirs = set(map(person_key, _recorded_ids(test)))
-    if shared := [person for person in _recorded_ids(training) if person_key(person) in theirs]:
-        raise VgpdError(
-            f"{len(shared)} people of the test cohort {test.name}, such as {shared[0]}, are also "
-            "in training. Leave them out, or if they are other people, give them IDs of their own"
-        )
-
-
-def key_to(cohort: Cohort, prefix: str = "") -> dict[str, str]:
+def key_to(cohort: Cohort) -> dict[str, str]:
     """The ID or the path for which each of `with_pseudonyms`' names stands."""
-    people, files = _pseudonyms(cohort, prefix)
+    people, files = _pseudonyms(cohort)
     return {pseudonym: real for real, pseudonym in [*people.items(), *files.items()]}
 
 
@@ -79,10 +67,10 @@ def _recorded_ids(cohort: Cohort) -> list[str]:
     return sorted(set(cohort.included()["participant_id"]))
 
 
-def _pseudonyms(cohort: Cohort, prefix: str) -> tuple[dict[str, str], dict[str, str]]:
+def _pseudonyms(cohort: Cohort) -> tuple[dict[str, str], dict[str, str]]:
     """The pseudonym of each ID, and that of each path."""
-    people = _numbered(cohort.participants["participant_id"], f"{prefix}person")
-    return people, _numbered(cohort.recordings["path"], f"{prefix}file")
+    people = _numbered(cohort.participants["participant_id"], "person")
+    return people, _numbered(cohort.recordings["path"], "file")
 
 
 def _numbered(names: Iterable[str], noun: str) -> dict[str, str]:

@@ -19,21 +19,14 @@ AUTO = "auto"
 #: The published edition's settings, and the value of any that a file leaves out.
 PUBLISHED: dict[str, Any] = {
     "cohort": "turning",
-    "profile": "paper",
-    "procedure": "paper",
     "seed": 0,
     "thresholds": list(THRESHOLDS),
     "frame_s": FRAME_S,
     "padding": "none",
     "effect_size": 1.0,
-    "score": "updrs3",
-    "adjust": AUTO,
-    "hold_out": AUTO,
-    "test": "",
 } | dict.fromkeys(
     ("window_s", "task", "visit", "sources", "label", "resample_hz", "incomplete"), AUTO
 )
-_CHOICES = {"profile": ("paper", "quick"), "procedure": ("paper", "recommended")}
 
 
 def read_settings(path: Path) -> dict[str, Any]:
@@ -63,22 +56,14 @@ def to_toml(settings: Mapping[str, Any]) -> str:
 
 def checked(settings: Mapping[str, Any]) -> dict[str, Any]:
     """Settings from a file or the command line, each in its one proper form."""
-    if settings.get("label") == "updrs3":  # Only the chapter `score` predicts a number.
-        settings = {**settings, "label": AUTO, "score": "updrs3"}
     return {name: _checked(name, value) for name, value in settings.items()}
 
 
 def _checked(name: str, value: Any) -> Any:
     if name not in PUBLISHED:
         raise VgpdError(f"there is no setting {name!r}. The settings: {', '.join(PUBLISHED)}")
-    if name == "test" and value and Path(str(value)).is_dir():
-        return str(Path(value).resolve())  # An edition lies in another folder.
-    if name in ("cohort", "score", "adjust", "hold_out", "test"):
-        return ",".join(map(str, value)) if isinstance(value, list) else str(value)
-    if name in _CHOICES:
-        if value not in _CHOICES[name]:
-            raise VgpdError(f"{name} must be {' or '.join(_CHOICES[name])}, not {value!r}")
-        return value
+    if name == "cohort":
+        return str(value)
     if name == "seed":
         if not str(value).isdecimal() or int(value) >= 2**32:
             raise VgpdError(f"seed must be a whole number from 0 to {2**32 - 1}, not {value!r}")

@@ -7,6 +7,9 @@ from pathlib import Path
 
 import platformdirs
 
+#: The folder of an edition in which its pages save their figures and tables, and the variable by
+#: which ``vgpd run`` tells each page its own part of it.
+EXHIBITS, EXHIBITS_VARIABLE = "_exhibits", "VGPD_EXHIBITS"
 _PACKAGE = Path(__file__).resolve().parents[1]
 #: All that a cache holds if an earlier release left it open to other users.
 _IN_AN_OPEN_CACHE = {"choices", "features", "fresh", "modes", "networks", "results", "sheets"}

@@ -1,6 +1,7 @@
-"""What a chapter uses: the study's settings and data, and ways to show a result."""
+"""What a chapter uses: the study's settings and tables, stored results, and ways to show them."""
 
-from vgpd.book.display import glue, say, show
+from vgpd._storage.results import stored
+from vgpd.book.display import finding, say, show, show_script
 from vgpd.book.study import open_study
 
-__all__ = ["glue", "open_study", "say", "show"]
+__all__ = ["finding", "open_study", "say", "show", "show_script", "stored"]

@@ -2,9 +2,8 @@
 
 import base64
 import html
-import io
-import os
 import re
+import textwrap
 from numbers import Integral, Real
 from typing import Any, cast
 
@@ -13,21 +12,28 @@ from IPython.display import display
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from vgpd._storage.paths import book_dir
+from vgpd._storage.results import Stored, StoredFigure
+from vgpd.book.exhibits import is_saving, save_exhibit
 from vgpd.cohorts.cohort import Cohort
-from vgpd.figures.style import separate_labels
+from vgpd.figures.style import DOTS_PER_INCH, as_png
 from vgpd.tools.datasets.published import DATASETS
+from vgpd.tools.export.vectors import vector_copies
 
-#: Set to anything, it makes a figure carry PDF and SVG copies of itself, for `vgpd export`.
-VECTOR_VARIABLE = "VGPD_VECTOR"
-_DOTS_PER_INCH, _PIXELS_PER_INCH = 150, 96
+#: What stands on a page in place of a finding whose condition is false.
+DOES_NOT_HOLD = "A finding of the published book is left out here, since it does not hold."
+_PIXELS_PER_INCH = 96
 _REAL = "Real cohort: "
 _REPORTED = re.compile(r"(^|, |\()reported\b", re.IGNORECASE)
 
 
-def show(thing: Figure | Axes | pd.DataFrame | pd.Series, caption: str, on: Any = ()) -> None:
+def show(
+    thing: Figure | Axes | StoredFigure | pd.DataFrame | pd.Series, caption: str, on: Any = ()
+) -> None:
     """Show a figure or a table over its caption, which ends by saying what it stands `on`.
 
-    That is a cohort, a feature table or a cohort's name, or a list of them.
+    That is a cohort, a feature table, a cohort's name or a stored result, or a list of them. Under
+    ``vgpd run`` it is also saved for the export.
     """
     caption = " ".join([caption.strip(), *_credits(on)])
     if isinstance(thing, pd.Series):
@@ -39,10 +45,18 @@ def show(thing: Figure | Axes | pd.DataFrame | pd.Series, caption: str, on: Any 
         ]
         if any(_REPORTED.search(str(label)) for label in labels):
             caption += " What is marked as reported is a paper's figure, from its real patients."
-        display({"text/html": _html(thing), "text/plain": "<Table>"}, raw=True)
+        markup = _html(thing)
+        display({"text/html": markup, "text/plain": "<Table>"}, raw=True)
+        files = {"html": markup.encode()}
+    elif isinstance(thing, StoredFigure):
+        files = {"png": thing.path.read_bytes()}
+        _show_png(files["png"], caption)
     else:
-        _show_figure(cast(Figure, thing.figure), caption)
+        figure = cast(Figure, thing.figure)
+        _show_png(as_png(figure), caption)
+        files = vector_copies(figure) if is_saving() else {}
     _paragraph(caption, "vgpd-caption")
+    save_exhibit(caption, files)
 
 
 def say(sentence: str) -> None:
@@ -50,12 +64,47 @@ def say(sentence: str) -> None:
     _paragraph(sentence, "vgpd-sentence")
 
 
-def glue(**values: Any) -> None:
-    """Make values available to the prose, as they will be printed."""
-    from myst_nb import glue as paste
+def finding(holds: Any, text: str) -> None:
+    """Show a claim, in Markdown, only while its condition `holds`. Otherwise say it is gone."""
+    if holds:
+        words = textwrap.dedent(text).strip()
+        display({"text/markdown": words, "text/plain": words}, raw=True)
+    else:
+        _paragraph(DOES_NOT_HOLD, "vgpd-note")
 
-    for name, value in values.items():
-        paste(name, text(value), display=False)
+
+def show_script(result: Stored, part: str = "") -> None:
+    """Say that a result is stored, and show the script that made it, folded.
+
+    With a `part`, show only the lines from ``# region: PART`` to ``# endregion``, unfolded.
+    """
+    file = f"experiments/{result.name}.py"
+    code = (book_dir() / file).read_text(encoding="utf-8")
+    if part:
+        code = code.partition(f"# region: {part}\n")[2].partition("# endregion")[0]
+        markup = f'<p class="vgpd-note">From <code>{file}</code>:</p>{_highlighted(code)}'
+    else:
+        code = re.sub(r"(?m)^ *# (end)?region\b.*\n", "", code)
+        markup = (
+            f"<details><summary>The result <code>{result.name}</code> is stored, and took "
+            f"{_duration(result.seconds)}. Show its script</summary><p>To change it, edit "
+            f"<code>{file}</code>, run <code>python -m experiments.{result.name}</code>, and run "
+            f"this page again.</p>{_highlighted(code)}</details>"
+        )
+    page = f'<div class="vgpd-script">{markup}</div>'
+    display({"text/html": page, "text/plain": f"<Script {file}>"}, raw=True)
+
+
+def _highlighted(code: str) -> str:
+    from pygments import highlight
+    from pygments.formatters import HtmlFormatter
+    from pygments.lexers import PythonLexer
+
+    return highlight(textwrap.dedent(code), PythonLexer(), HtmlFormatter())
+
+
+def _duration(seconds: float) -> str:
+    return f"{max(1, round(seconds))} s" if seconds < 90 else f"{round(seconds / 60)} minutes"
 
 
 def text(value: Any) -> str:
@@ -85,14 +134,18 @@ def credit(source: Cohort | pd.DataFrame | str) -> str:
 
 
 def _credits(on: Any) -> list[str]:
-    """One sentence for all the real cohorts, and one for each simulated cohort."""
-    credits = dict.fromkeys(map(credit, on if type(on) in (list, tuple) else [on]))
+    """A sentence for all the real cohorts, one for each simulated one, and one for any results."""
+    sources = on if type(on) in (list, tuple) else [on]
+    results = [source.name for source in sources if isinstance(source, Stored)]
+    credits = dict.fromkeys(credit(s) for s in sources if not isinstance(s, Stored))
     real = [c.removeprefix(_REAL).removesuffix(".") for c in credits if c.startswith(_REAL)]
-    simulated = [c for c in credits if not c.startswith(_REAL)]
-    if not real:
-        return simulated
-    heading = "Real cohorts: " if len(real) > 1 else _REAL
-    return [f"{heading}{', '.join(real)}.", *simulated]
+    sentences = [c for c in credits if not c.startswith(_REAL)]
+    if real:
+        heading = "Real cohorts: " if len(real) > 1 else _REAL
+        sentences.insert(0, f"{heading}{', '.join(real)}.")
+    if results:
+        sentences.append(f"Stored result{'s' * (len(results) > 1)}: {', '.join(results)}.")
+    return sentences
 
 
 def _paragraph(words: str, style: str) -> None:
@@ -108,28 +161,8 @@ def _html(table: pd.DataFrame) -> str:
     return f'<div class="vgpd-table">{markup}</div>'
 
 
-def _show_figure(figure: Figure, alt: str) -> None:
-    import matplotlib.pyplot as plt
-
-    figure.set_dpi(_DOTS_PER_INCH)
-    data = {"image/png": _png(figure), "text/plain": "<Figure>"}
-    if separate_labels(figure):  # Where the labels lie is known only once they are drawn.
-        data["image/png"] = _png(figure)
-    if os.environ.get(VECTOR_VARIABLE):
-        from vgpd.tools.export.vectors import vector_copies
-
-        data |= vector_copies(figure)
-    plt.close(figure)
-    width = round(figure.get_figwidth() * _PIXELS_PER_INCH)
-    display(data, raw=True, metadata={"image/png": {"width": width, "alt": alt}})
-
-
-def _png(figure: Figure) -> str:
-    """The figure with a palette, which takes a third of the room in a notebook."""
-    from PIL import Image
-
-    drawn, packed = io.BytesIO(), io.BytesIO()
-    figure.savefig(drawn, format="png", dpi=_DOTS_PER_INCH, pil_kwargs={"compress_level": 0})
-    image = Image.open(drawn).convert("RGB").quantize(255, Image.Quantize.MAXCOVERAGE)
-    image.save(packed, "png", optimize=True)
-    return base64.b64encode(packed.getvalue()).decode()
+def _show_png(png: bytes, alt: str) -> None:
+    dots = int.from_bytes(png[16:20])  # A PNG starts with its width.
+    about = {"width": round(dots * _PIXELS_PER_INCH / DOTS_PER_INCH), "alt": alt}
+    data = {"image/png": base64.b64encode(png).decode(), "text/plain": "<Figure>"}
+    display(data, raw=True, metadata={"image/png": about})

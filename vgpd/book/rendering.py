@@ -1,4 +1,4 @@
-"""A Sphinx extension: it warns of a stale pair, hides cells, and links the site to its code."""
+"""A Sphinx extension: it warns of a stale pair, labels figures, and links the site to its code."""
 
 import os
 from pathlib import Path
@@ -8,7 +8,6 @@ import nbformat
 from sphinx.util import logging
 
 from vgpd._runner import pairs
-from vgpd._runner.pages import page_cells
 
 #: The book has no address of its own. Whoever publishes it names the repository and the branch.
 _REPOSITORY, _BRANCH = "VGPD_REPOSITORY", "VGPD_BRANCH"
@@ -66,8 +65,6 @@ def _adjust(app: Any, document: str, text: list[str]) -> None:
     if Path(app.env.doc2path(document)).suffix != ".ipynb":
         return
     notebook = nbformat.reads(text[0], as_version=4)
-    notebook.cells = page_cells(notebook, Path(app.env.doc2path(document)))
-    app.env.note_reread()  # What may stay on a page depends on more than its own file.
     for cell in notebook.cells:
         if repository := os.environ.get(_REPOSITORY):
             cell.source = cell.source.replace("git clone REPOSITORY", f"git clone {repository}")

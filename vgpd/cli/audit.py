@@ -37,14 +37,14 @@ def handle(args: argparse.Namespace) -> None:
 
     cohort, result = inputs.result_from(args.cohort, args)
     problem, metric, about = result.problem, result.problem.metric, result.table.attrs
-    test = result.permutation_test(args.permutations, n_jobs=args.n_jobs, fresh=args.fresh)
+    test = result.permutation_test(args.permutations, n_jobs=args.n_jobs)
     baselines = score_baselines(result, confound_tables(cohort, result.table))
     duplicates = find_duplicates(cohort) if cohort else None
     every, score = findings(result, test, baselines, duplicates), result.summary().loc[metric]
     name, simulated = about.get("cohort", args.cohort), about.get("simulated")
     if args.json:
         report = {"cohort": name, "simulated": simulated, metric: score.to_dict()}
-        report |= {"p_value": test.p_value, "dull": baselines, "duplicates": duplicates}
+        report |= {"p_value": test.p_value, "baselines": baselines, "duplicates": duplicates}
         print(reports.as_json(report | {"findings": [finding._asdict() for finding in every]}))
         return
     print(reports.title(name, simulated, problem.label, problem.n_people), end="\n\n")

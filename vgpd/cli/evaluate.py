@@ -150,7 +150,7 @@ def _of_table(args: argparse.Namespace) -> tuple[pd.DataFrame, dict[str, Any]]:
         curve = result.learning_curve(metric=metric, n_jobs=args.n_jobs)
         report["learning_curve"] = curve.rename(index=str).to_dict("index")
     if args.permutations is not None:
-        work = {"metric": metric, "n_jobs": args.n_jobs, "fresh": args.fresh}
+        work = {"metric": metric, "n_jobs": args.n_jobs}
         report["p_value"] = result.permutation_test(args.permutations, **work).p_value
     return result.predictions, report
 

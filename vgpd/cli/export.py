@@ -14,20 +14,18 @@ def add_commands(commands: Any) -> None:
         handle,
         "write an edition's figures, tables, predictions and methods for a journal",
         "vgpd export editions/demo -o paper    after `vgpd run --cohort demo`",
-        "vgpd export . -o paper                in a clone, the book itself",
+        "vgpd export . -o paper                in a clone, after `vgpd run`",
     )
     parser.add_argument("edition", type=Path, metavar="EDITION", help="a folder from `vgpd run`")
     parser.add_argument(
         "-o", "--out", type=Path, metavar="FOLDER", required=True, help="new, or an earlier export"
     )
-    parser.add_argument("--jobs", type=int, default=2, metavar="N", help="chapters at a time")
 
 
 def handle(args: argparse.Namespace) -> None:
-    from vgpd._parallel import count_jobs
     from vgpd.tools.export.writing import export_edition
 
-    names = export_edition(args.edition, args.out, count_jobs(args.jobs))
+    names = export_edition(args.edition, args.out)
     figures = sum(name.startswith("figures/") for name in names)
     say(f"Figures: {figures}. Tables: {len(names) - figures}. document.tex brings them together.")
     print(args.out)

@@ -88,7 +88,7 @@ def result_from(name: str, args: argparse.Namespace) -> tuple["Cohort | None", "
             else read_feature_table(Path(args.test))
         )
     try:
-        return cohort, evaluate(table, **chosen, n_jobs=args.n_jobs, fresh=args.fresh)
+        return cohort, evaluate(table, **chosen, n_jobs=args.n_jobs)
     except VgpdError as error:
         raise VgpdError(f"{name}: {error}") from error
 

@@ -65,7 +65,7 @@ def add_table_flags(parser: argparse.ArgumentParser, settings: Iterable[str] = S
         group = parser.add_argument_group(title)
         for name, (flag, metavar, kind, text) in flags.items():
             group.add_argument(flag, dest=name, metavar=metavar, type=kind, help=text)
-    group.add_argument("--fresh", action="store_true", help="recompute what is cached or stored")
+    group.add_argument("--fresh", action="store_true", help="recompute what is cached")
     parser.set_defaults(n_jobs=-1)
 
 

@@ -17,16 +17,10 @@ def add_commands(commands: Any) -> None:
         "vgpd run classification           one chapter",
         "vgpd run -p frame_s 0.04          an edition with one setting changed",
         "vgpd run classification -p trees 500 -p folds 10",
-        "vgpd run --cohort my-cohort       an edition about your own people",
+        "vgpd run --cohort my-cohort       the method chapters, on your own people",
     )
     parser.add_argument("chapters", nargs="*", metavar="CHAPTER", help="default: all")
     parser.add_argument("--cohort", help="a folder, or a name from `vgpd data list`")
-    parser.add_argument(
-        "--profile", choices=("paper", "quick"), help="an edition's default is quick: thin grids"
-    )
-    parser.add_argument(
-        "--procedure", choices=("paper", "recommended"), help="also run the recommended procedure"
-    )
     parser.add_argument(
         "-p",
         "--parameter",
@@ -35,13 +29,6 @@ def add_commands(commands: Any) -> None:
         default=[],
         metavar=("NAME", "VALUE"),
         help="change a setting of study.toml, or a knob in a chapter's parameters cell",
-    )
-    parser.add_argument("--fresh", action="store_true", help="recompute all that is stored")
-    parser.add_argument("--publish", action="store_true", help="store the results in data/")
-    parser.add_argument(
-        "--keep-results",
-        action="store_true",
-        help="with --publish, after an edit that changes no answer: keep the stored results",
     )
     parser.add_argument("--out", type=Path, metavar="DIR", help="default: editions/NAME")
     parser.add_argument("--jobs", type=int, default=-1, metavar="N", help="chapters at a time")
@@ -52,12 +39,12 @@ def handle(args: argparse.Namespace) -> None:
     from vgpd._runner.running import run_edition
 
     changes = dict(args.parameter)
-    for name in ("cohort", "profile", "procedure"):
-        changes |= {name: getattr(args, name)} if getattr(args, name) else {}
+    if args.cohort:
+        changes["cohort"] = args.cohort
     edition = plan_edition(changes, args.out)
-    flags = {name: getattr(args, name) for name in ("fresh", "publish", "keep_results")}
-    run_edition(edition, args.chapters, n_jobs=args.jobs, **flags)
+    chapters = edition.chapters(args.chapters)
+    run_edition(edition, chapters, args.jobs)
     if edition.in_place:
         say("Render the chapters with: jupyter-book build .")
     else:
-        print(edition.render())
+        print(edition.render(chapters))

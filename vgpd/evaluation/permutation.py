@@ -1,12 +1,13 @@
 """The permutation test: could labels dealt at random have scored as well?"""
 
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 from sklearn.pipeline import Pipeline
 
-from vgpd._storage.results import load_or_compute
+from vgpd._parallel import run_each
 from vgpd.evaluation.metrics import ERRORS
 from vgpd.evaluation.predictions import is_fast, predict_splits
 from vgpd.evaluation.problem import Problem
@@ -16,7 +17,6 @@ from vgpd.evaluation.splits import at_most_repeats, make_splitter, quiet_splitte
 
 PERMUTATIONS = 199
 _REPEATS = 2
-_PER_STEP = 10
 
 
 @dataclass(frozen=True)
@@ -65,19 +65,11 @@ def permutation_test(
     permutations: int = PERMUTATIONS,
     metric: str = "uar",
     seed: int = 0,
-    fresh: bool = False,
     n_jobs: int | None = None,
 ) -> PermutationTest:
     """Score the true labels and `permutations` shuffles of them."""
-
-    def compute(first: int) -> list[float]:
-        numbers = range(first, min(first + _PER_STEP, permutations + 1))
-        return [permuted_score(problem, pipeline, seed, number, cv, metric) for number in numbers]
-
-    steps = range(0, permutations + 1, _PER_STEP)
-    how: dict[str, Any] = {"fresh": fresh, "n_jobs": n_jobs or -1, "threads": is_fast(pipeline)}
+    score = partial(permuted_score, problem, pipeline, seed, cv=cv, metric=metric)
+    how: dict[str, Any] = {"n_jobs": n_jobs or -1, "threads": is_fast(pipeline)}
     with quiet_splitters():  # Threads share their filters, so each one's own are not enough.
-        each = np.concatenate(
-            load_or_compute("permutation", [], compute, steps, commit=False, **how)
-        )
+        each = np.array(list(run_each(score, range(permutations + 1), "Permutations", **how)))
     return PermutationTest(float(each[0]), each[1:], metric)

@@ -8,7 +8,6 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from vgpd._storage.cache import digest
 from vgpd.cohorts.labels import (
     LABELS,
     THRESHOLDS,
@@ -80,12 +79,6 @@ class Problem:
         """These rows alone."""
         arrays = {name: a[rows] for name, a in vars(self).items() if isinstance(a, np.ndarray)}
         return replace(self, **arrays)
-
-    def key(self) -> str:
-        """A digest of the data, rounded so that the last bits of a feature do not matter."""
-        rounded = [f"{value:.8e}" for value in (self.X + 0.0).ravel()]
-        later = [self.visits.tolist()] if (self.visits != "1").any() else []
-        return digest(rounded, self.features, self.y.tolist(), self.people.tolist(), *later)
 
 
 def person_weights(people: np.ndarray) -> np.ndarray:

@@ -105,7 +105,6 @@ class Result:
         *,
         metric: str | None = None,
         n_jobs: int | None = None,
-        fresh: bool = False,
     ) -> PermutationTest:
         """Compare with shuffled labels: ``.observed``, ``.null`` and ``.p_value``.
 
@@ -125,7 +124,6 @@ class Result:
             permutations=permutations,
             metric=metric or self.problem.metric,
             seed=self.seed,
-            fresh=fresh,
             n_jobs=n_jobs,
         )
 
@@ -171,7 +169,6 @@ def evaluate(
     grid: Mapping[str, Any] | None = None,
     seed: int = 0,
     n_jobs: int | None = None,
-    fresh: bool = False,
 ) -> Result:
     """Predict each person's class or score with models that never saw that person.
 
@@ -221,8 +218,6 @@ def evaluate(
         repeat of the folds gives the model another seed.
     n_jobs
         The cores for slow work. Default: all.
-    fresh
-        Repeat a search that is stored.
 
     Examples
     --------
@@ -280,7 +275,7 @@ def evaluate(
     if protocol == "headline":
         predictions = predict_splits(problem, pipelines, splits, n_jobs=n_jobs or -1)
     else:
-        how: dict[str, Any] = {"profile": profile, "seed": seed, "fresh": fresh, "n_jobs": n_jobs}
+        how: dict[str, Any] = {"profile": profile, "seed": seed, "n_jobs": n_jobs}
         predictions, pipelines, searches = tuning.search_and_test(
             problem, pipelines, splits, name, grid, **how
         )

@@ -11,7 +11,6 @@ from sklearn.model_selection import RepeatedStratifiedKFold, StratifiedShuffleSp
 
 from vgpd.errors import MissingError, VgpdError
 from vgpd.evaluation.problem import Problem
-from vgpd.evaluation.shuffling import shuffle_people as shuffle_people
 
 #: The row numbers to train on, and those to test on.
 Split = tuple[np.ndarray, np.ndarray]

@@ -5,7 +5,6 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass, fields
 from typing import Any
 
-from vgpd._storage import METHOD_VERSION as METHOD_VERSION
 from vgpd.cohorts.labels import THRESHOLDS, Thresholds, check_thresholds
 from vgpd.errors import VgpdError
 from vgpd.preprocessing import FRAME_S
@@ -17,7 +16,9 @@ _CHOICES = {
     "per": ("visit", "window"),
     "segments": ("windows", "cycles"),
 }
-#: Raise this when a correction changes the strides that are cut from a gyroscope.
+#: Raise this when a correction changes any feature, so that older models refuse new recordings.
+METHOD_VERSION = 1
+#: Raise this when one changes only the strides that are cut from a gyroscope.
 STRIDES_VERSION = 2
 SUMMARIES = ("mean", "sd", "asymmetry")
 

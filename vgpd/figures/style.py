@@ -1,5 +1,6 @@
 """One look for every figure, and one colour for each class wherever it appears."""
 
+import io
 import re
 import textwrap
 from collections.abc import Iterable, Sequence
@@ -11,6 +12,7 @@ from matplotlib.figure import Figure
 from matplotlib.font_manager import get_font_names
 from matplotlib.rcsetup import cycler
 
+DOTS_PER_INCH = 150
 #: Okabe and Ito's colours, which stay apart for colour-blind readers.
 BLUE, ORANGE, RED, GREEN, PINK, SKY = (
     "#0072B2",
@@ -107,3 +109,23 @@ def words(name: str) -> str:
         source, channel, feature = name.split(".")
         return f"{source.replace('_', ' ')} {channel}: {feature.replace('_', ' ')}"
     return name.replace("_", " ")
+
+
+def as_png(figure: Figure) -> bytes:
+    """The finished figure, with a palette, which takes a third of the room in a notebook."""
+    import matplotlib.pyplot as plt
+    from PIL import Image
+
+    def drawn() -> io.BytesIO:
+        figure.savefig(file := io.BytesIO(), format="png", pil_kwargs={"compress_level": 0})
+        return file
+
+    figure.set_dpi(DOTS_PER_INCH)
+    with plt.rc_context({"savefig.dpi": DOTS_PER_INCH}):
+        picture = drawn()
+        if separate_labels(figure):  # Where the labels lie is known only once they are drawn.
+            picture = drawn()
+    plt.close(figure)
+    image = Image.open(picture).convert("RGB").quantize(255, Image.Quantize.MAXCOVERAGE)
+    image.save(packed := io.BytesIO(), "png", optimize=True)
+    return packed.getvalue()

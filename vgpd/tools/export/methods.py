@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from IPython.display import display
 
 from vgpd import __version__
 from vgpd._storage.files import to_csv
 from vgpd.book.display import credit
+from vgpd.book.exhibits import save_files
 from vgpd.book.tables import with_interval
 from vgpd.cohorts.cohort import STAGES
 from vgpd.evaluation.permutation import PermutationTest
@@ -23,8 +23,6 @@ from vgpd.features.settings import resolve_settings
 from vgpd.figures.style import class_names, words
 from vgpd.tools.statistics.external import PART
 
-#: The type of output in which a chapter hands over its result.
-HANDED_OVER = "application/vnd.vgpd.export+json"
 _SCORES = {
     "uar": "unweighted average recall",
     "f1": "macro F1",
@@ -59,16 +57,14 @@ def methods(result: Result, test: PermutationTest | None = None) -> dict[str, st
     }
 
 
-def hand_over(result: Any, test: Any) -> None:
-    """In a chapter's kernel: put out the files of its `result`, if it has one, for the export."""
-    if isinstance(result, Result):
-        sentences = methods(result, test if isinstance(test, PermutationTest) else None)
-        files = {
-            "predictions.csv": to_csv(result.predictions),
-            "scores.csv": to_csv(result.summary().reset_index(names="measure")),
-            "methods.txt": " ".join(sentences.values()) + "\n",
-        }
-        display({HANDED_OVER: files}, raw=True)
+def save_result(result: Result, test: PermutationTest | None = None) -> None:
+    """Save a page's predictions, scores and methods, for the export."""
+    texts = {
+        "predictions.csv": to_csv(result.predictions),
+        "scores.csv": to_csv(result.summary().reset_index(names="measure")),
+        "methods.txt": " ".join(methods(result, test).values()) + "\n",
+    }
+    save_files({name: text.encode() for name, text in texts.items()})
 
 
 def _people(result: Result) -> str:
@@ -131,6 +127,8 @@ def _preparation(result: Result) -> str:
         return " ".join([*filter(None, steps), "Each recording was measured whole."])
     parts = "cycles" if settings.segments == "cycles" else f"windows of {settings.window_s:g} s"
     summaries = [name.replace("sd", "SD") for name in ("mean", "sd") if settings.summarises(name)]
+    if isinstance(settings.amount, dict):
+        parts += ", of which everyone gave as many"
     fate = f"a visit had their features' {_listed(summaries)}" if summaries else "each was a row"
     return " ".join([*filter(None, steps), f"Recordings were cut into {parts}, and {fate}."])
 

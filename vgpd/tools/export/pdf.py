@@ -41,13 +41,12 @@ class _OutputsForLatex(SphinxPostTransform):
             markup = forms.get("text/html", "")
             if table := read_table(markup):
                 output.replace_self(nodes.raw(text=f"\n{to_latex(table)}", format="latex"))
+            elif markup.startswith('<div class="vgpd-script'):
+                output.replace_self([])  # Like all folded code.
             elif markup.startswith('<p class="vgpd-'):
-                words = forms["text/plain"]
-                if markup.startswith('<p class="vgpd-skipped'):
-                    words = f"Not computed: {words}"
                 is_caption = markup.startswith('<p class="vgpd-caption')
                 style = nodes.emphasis if is_caption else nodes.inline
-                output.replace_self(nodes.paragraph("", "", style(text=words)))
+                output.replace_self(nodes.paragraph("", "", style(text=forms["text/plain"])))
         for link in self.document.findall(pending_xref):  # LaTeX has other labels for references.
             if link["reftarget"] == "chapters/references":
                 link["reftargetid"] = None

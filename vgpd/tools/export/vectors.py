@@ -1,6 +1,5 @@
 """A figure as PDF and SVG, in which text stays text and a heat map is made of shapes."""
 
-import base64
 import io
 from typing import Any
 
@@ -14,21 +13,19 @@ _MOST_CELLS = 2500
 _SETTINGS: Any = {"pdf.fonttype": 42, "svg.fonttype": "none", "svg.hashsalt": "vgpd"}
 
 
-def vector_copies(figure: Figure) -> dict[str, str]:
-    """Both files by their MIME types, as a notebook holds them. The figure is changed."""
+def vector_copies(figure: Figure) -> dict[str, bytes]:
+    """Both files, by their suffixes, of a figure that has been drawn. The figure is changed."""
+    figure.set_layout_engine("none")  # Laying it out again would take as long as drawing it.
     for ax in figure.axes:
         for image in list(ax.images):
             _redraw_as_mesh(image)
         for collection in ax.collections:
             collection.set_rasterized(False)  # A colour bar asks to be.
-    pdf, svg = io.BytesIO(), io.StringIO()
+    pdf, svg = io.BytesIO(), io.BytesIO()
     with mpl.rc_context(_SETTINGS):
         figure.savefig(pdf, format="pdf", dpi=600, metadata={"CreationDate": None})
         figure.savefig(svg, format="svg", dpi=600, metadata={"Date": None})
-    return {
-        "application/pdf": base64.b64encode(pdf.getvalue()).decode(),
-        "image/svg+xml": svg.getvalue(),
-    }
+    return {"pdf": pdf.getvalue(), "svg": svg.getvalue()}
 
 
 def _redraw_as_mesh(image: Any) -> None:

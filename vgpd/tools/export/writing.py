@@ -1,6 +1,5 @@
 """The folder that `vgpd export` writes."""
 
-import base64
 import json
 import platform
 import re
@@ -12,14 +11,13 @@ from typing import Any
 
 import pandas as pd
 
-from vgpd._runner.edition import Edition
 from vgpd._runner.knobs import knobs_of
 from vgpd._runner.settings import FILE, read_settings
 from vgpd._storage.files import to_csv
 from vgpd.errors import VgpdWarning
 from vgpd.tools.export import tables
+from vgpd.tools.export.collecting import Exhibit, exhibits_of, read_edition, results_of
 from vgpd.tools.export.folder import CAPTIONS, OF_THE_HEADLINE, check_folder, write_files
-from vgpd.tools.export.redrawing import HEADLINE, Exhibit, read_edition, redraw
 
 _COLUMNS = ["name", "chapter", "section", "caption"]
 _PREAMBLE = r"""\documentclass[a4paper]{article}
@@ -35,14 +33,14 @@ _FIGURE = r"""\begin{figure}[htbp]\centering
 """
 
 
-def export_edition(edition: Path, folder: Path, at_once: int) -> list[str]:
+def export_edition(edition: Path, folder: Path) -> list[str]:
     """Write all of the export or none of it, and return the names of its figures and tables."""
     check_folder(folder)
     notebooks = read_edition(edition.resolve())
-    Edition(edition.resolve(), read_settings(edition / FILE)).keep_key()
-    exhibits, texts = redraw(notebooks, at_once)
+    exhibits = [one for page in notebooks.items() for one in exhibits_of(edition, *page)]
+    texts = results_of(edition, list(notebooks), OF_THE_HEADLINE)
     if not texts:
-        message = f"the edition has no result of the chapter {HEADLINE}, so the export lacks"
+        message = "the edition has no result of the chapter classification, so the export lacks"
         warnings.warn(f"{message} {', '.join(OF_THE_HEADLINE)}", VgpdWarning, stacklevel=2)
     named = _named(exhibits)
     rows = [(name, e.chapter, e.section, e.caption) for name, e in named.items()]
@@ -55,13 +53,6 @@ def export_edition(edition: Path, folder: Path, at_once: int) -> list[str]:
     files = {name: text.encode() for name, text in texts.items()}
     for name, exhibit in named.items():
         files |= {f"{name}.{kind}": content for kind, content in _forms(name, exhibit).items()}
-    if pixels := [name for name in files if name.endswith(".png")]:
-        warnings.warn(
-            f"{len(pixels)} figures, such as {pixels[0]}, are only PNG: to draw them again needs a "
-            "cohort or an extra that is absent. `vgpd run` names it",
-            VgpdWarning,
-            stacklevel=2,
-        )
     write_files(folder, files)
     return list(named)
 
@@ -72,21 +63,18 @@ def _named(exhibits: list[Exhibit]) -> dict[str, Exhibit]:
     for exhibit in exhibits:
         place = unicodedata.normalize("NFKD", f"{exhibit.chapter} {exhibit.section}")
         slug = "-".join(re.findall("[a-z0-9]+", re.sub("['’\u0300-\u036f]", "", place.lower())))
-        stem = f"{'figures' if 'image/png' in exhibit.data else 'tables'}/{slug[:70].strip('-')}"
+        stem = f"{'tables' if 'html' in exhibit.files else 'figures'}/{slug[:70].strip('-')}"
         choices = (stem, *(f"{stem}-{number}" for number in range(2, len(exhibits) + 2)))
         named[next(name for name in choices if name not in named)] = exhibit
     return named
 
 
 def _forms(name: str, exhibit: Exhibit) -> dict[str, bytes]:
-    data = exhibit.data
-    if table := tables.read_table(data.get("text/html", "")):
+    if table := tables.read_table(exhibit.files.get("html", b"").decode()):
         latex = tables.to_latex(table, exhibit.caption, name)
         # Without a byte order mark, Excel takes the file for the system's own encoding.
         return {"csv": tables.to_csv(table).encode("utf-8-sig"), "tex": latex.encode()}
-    if "application/pdf" not in data:
-        return {"png": base64.b64decode(data["image/png"])}
-    return {"pdf": base64.b64decode(data["application/pdf"]), "svg": data["image/svg+xml"].encode()}
+    return exhibit.files
 
 
 def _document(named: dict[str, Exhibit], methods: str) -> str:
@@ -104,10 +92,10 @@ def _document(named: dict[str, Exhibit], methods: str) -> str:
     return "\n".join([_PREAMBLE, *parts, "\\end{document}\n"])
 
 
-def _settings(edition: Path, notebooks: dict[Path, Any]) -> str:
-    knobs = {path.stem: knobs_of(notebook) for path, notebook in notebooks.items()}
+def _settings(edition: Path, notebooks: dict[str, Any]) -> str:
+    knobs = {chapter: knobs_of(notebook) for chapter, notebook in notebooks.items()}
     study = read_settings(edition / FILE)
-    settings = {"study": study | {name: Path(study[name]).name for name in ("cohort", "test")}}
+    settings = {"study": study | {"cohort": Path(study["cohort"]).name}}
     settings["parameters"] = {chapter: values for chapter, values in knobs.items() if values}
     return json.dumps(settings, indent=2, ensure_ascii=False, default=repr) + "\n"
 

@@ -15,7 +15,7 @@ from vgpd._storage import cache
 from vgpd._storage.paths import cache_dir
 from vgpd.cohorts.recording import Recording
 from vgpd.errors import VgpdError, VgpdWarning
-from vgpd.features.settings import METHOD_VERSION, FeatureSettings, refuse_conflicts
+from vgpd.features.settings import FeatureSettings, refuse_conflicts
 from vgpd.preprocessing import at_rate, prepare
 from vgpd.tools.feature_sets.cycles import cut_cycles
 from vgpd.tools.feature_sets.families import PAIRED
@@ -76,7 +76,9 @@ def measure(
         "max_samples": max_samples,
         "max_edges": max_edges,
     }
-    work = partial(_attempt, settings=settings, folder=cache_dir(), fresh=fresh, kernel=kernel)
+    # An entry is found only by code that gives what the code that made it gave.
+    folders = {family: cache_dir() / "features" / _probe(family) for family in settings.families}
+    work = partial(_attempt, settings=settings, folders=folders, fresh=fresh, kernel=kernel)
     results = run_each(work, jobs, "Features", n_jobs=1 if few else n_jobs, scheduler=scheduler)
     said: set[str] = set()
     for measured in results:
@@ -96,7 +98,7 @@ def refuse_failures(errors: Sequence[str]) -> None:
 
 
 def _attempt(
-    job: Job, *, settings: FeatureSettings, folder: Path, fresh: bool, kernel: dict
+    job: Job, *, settings: FeatureSettings, folders: dict[str, Path], fresh: bool, kernel: dict
 ) -> Measured:
     # Warnings travel back as text, since a worker's own would never reach the user.
     with warnings.catch_warnings(record=True) as caught:
@@ -115,7 +117,7 @@ def _attempt(
             each = apart or settings.summarises("sd")
             for family in settings.families:
                 given = family, channels, mirrored if family == PAIRED else {}
-                features = _cached(*given, each, folder / "features", fresh, kernel)
+                features = _cached(*given, each, folders[family], fresh, kernel)
                 for channel, values in features.items():
                     measured.features.setdefault(channel, {}).update(values)
             summaries = {c: summarised(v, settings) for c, v in measured.features.items()}
@@ -182,6 +184,15 @@ def _mean(values: Any) -> float:
     return np.cumsum(values)[-1] / np.size(values)
 
 
+def _probe(family: str) -> str:
+    """The family's name, with a digest of what today's code gives for a small fixed signal."""
+    walk = np.cumsum(np.arange(3 * 96) ** 2 % 23 - 7.3).reshape(3, 1, 96) % 41
+    room = {"n_jobs": 1, "max_samples": 10**4, "max_edges": 10**5}
+    features, _ = _graph_features(family, {"a": walk[0], "b": walk[1]}, {"a": walk[2]}, room)
+    values = {name: f"{value:.8e}" for name, (value,) in features["a"].items()}
+    return f"{family}-{cache.digest(values)[:12]}"
+
+
 def _cached(
     family: str,
     channels: Windows,
@@ -196,7 +207,7 @@ def _cached(
     pairs = [
         (i, rows) for i, name in enumerate(channels) if (rows := mirrored.get(name)) is not None
     ]
-    key = cache.digest(METHOD_VERSION, family, *channels.values(), *chain(*pairs), *["each"] * each)
+    key = cache.digest(each, *channels.values(), *chain(*pairs))
     entry = None if fresh else cache.recall(folder, key)
     if entry is None:
         features, edges = _graph_features(family, channels, mirrored, kernel)

@@ -5,7 +5,6 @@ import json
 import re
 import warnings
 from collections import Counter
-from dataclasses import asdict
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -15,9 +14,7 @@ from pandas.api.types import is_scalar
 
 from vgpd._storage.files import replacing, to_csv
 from vgpd._storage.outputs import check_output, not_ours
-from vgpd._storage.paths import book_dir
 from vgpd.errors import VgpdError, VgpdWarning
-from vgpd.features.settings import METHOD_VERSION, UNSTATED, FeatureSettings
 from vgpd.features.table import feature_columns
 from vgpd.tools.intake import columns
 from vgpd.tools.intake.problems import Problems
@@ -159,18 +156,6 @@ def _warn_of_totals(table: pd.DataFrame) -> None:
 
 def _warn(message: str) -> None:
     warnings.warn(message, VgpdWarning, stacklevel=4)
-
-
-def find_committed(cohort: str, settings: FeatureSettings, family: str = "") -> Path | None:
-    """The table in ``data/features`` that these very settings produce, if there is one."""
-    wanted = json.loads(json.dumps(asdict(settings)))
-    for path in sorted((book_dir() / "data" / "features" / family).glob("*.json")):
-        about = _read_about(path)
-        same_method = (about.get("cohort"), about.get("method_version")) == (cohort, METHOD_VERSION)
-        made_with = UNSTATED | about.get("settings", {})
-        if same_method and all(wanted.get(key) == value for key, value in made_with.items()):
-            return path.with_suffix(".csv")
-    return None
 
 
 def _settings_path(path: Path) -> Path:

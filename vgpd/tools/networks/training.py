@@ -16,7 +16,6 @@ from vgpd._progress import progress
 from vgpd._storage import cache
 from vgpd._storage.files import replacing
 from vgpd._storage.paths import cache_dir
-from vgpd.features.settings import METHOD_VERSION
 from vgpd.tools.networks.spec import Schedule
 
 SAVE_EVERY_S = 10.0
@@ -81,7 +80,7 @@ class Trainer:
         self.training, self.validation, self.fresh = training, validation, fresh
         self.scale = _scaler(training.X)
         self.X, self.X_validation = (self.scale(X).to(DEVICE) for X in (training.X, validation.X))
-        self.key = cache.digest(METHOD_VERSION, recipe, DEVICE, *training, *validation)
+        self.key = cache.digest(recipe, DEVICE, *training, *validation)
 
     def train(self, build: Callable[[], nn.Module], schedule: Schedule, seed: int = 0) -> Trained:
         """Train a network, or take up its training from the checkpoint in the cache.

@@ -11,8 +11,8 @@ from sklearn.base import clone
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.pipeline import Pipeline
 
+from vgpd._parallel import run_each
 from vgpd._search import SharedGridSearchCV
-from vgpd._storage.results import load_or_compute
 from vgpd.errors import VgpdError
 from vgpd.evaluation.classifiers import CLASSIFIERS
 from vgpd.evaluation.pipeline import describe, fit_parameters
@@ -21,9 +21,6 @@ from vgpd.evaluation.problem import Problem
 from vgpd.evaluation.splits import Split, inner_folds
 
 _SCORER = "accuracy"
-# Their fits can turn on the last bit of an exponential or a dot product, which differs between
-# processors. So their predictions are stored with their searches.
-_FOLLOW_THE_PROCESSOR = ("logistic", "adaboost", "xgboost", "svm")
 
 
 def search_and_test(
@@ -34,7 +31,6 @@ def search_and_test(
     grid: Mapping[str, Any] | None,
     *,
     profile: str,
-    fresh: bool,
     **how: Any,
 ) -> tuple[pd.DataFrame, list[Pipeline], list[dict[str, Any]]]:
     """The predictions of each split's winning pipeline, those pipelines, and the searches."""
@@ -43,20 +39,12 @@ def search_and_test(
             raise VgpdError(f"the paper has no grid for {name}: give one as grid")
         grid = CLASSIFIERS[name].grid if profile == "paper" else CLASSIFIERS[name].quick_grid
     folds = 10 if profile == "paper" else 3
-    searches = tune(problem, pipelines, grid, splits, name=name, folds=folds, fresh=fresh, **how)
+    searches = tune(problem, pipelines, grid, splits, folds=folds, **how)
     tuned = [clone(pipeline) for pipeline in pipelines]
     for one, search in zip(tuned, searches, strict=True):
         one[-1].set_params(**search["parameters"])
     with quiet_solvers():
-        if name not in _FOLLOW_THE_PROCESSOR:
-            return predict_splits(problem, tuned, splits), tuned, searches
-        (columns,) = load_or_compute(
-            f"predictions-{name}",
-            [problem.key(), *describe([tuned, splits])],
-            lambda _: predict_splits(problem, tuned, splits).round(6).to_dict("list"),
-            fresh=fresh,
-        )
-    return pd.DataFrame(columns), tuned, searches
+        return predict_splits(problem, tuned, splits), tuned, searches
 
 
 @contextmanager
@@ -74,10 +62,8 @@ def tune(
     grid: Mapping[str, Any],
     splits: Sequence[Split],
     *,
-    name: str,
     folds: int = 10,
     seed: int = 0,
-    fresh: bool = False,
     n_jobs: int | None = None,
 ) -> list[dict[str, Any]]:
     """For each split, the winning ``parameters`` and their ``validation`` accuracy."""
@@ -104,7 +90,5 @@ def tune(
         best = {key.removeprefix("model__"): value for key, value in searched.best_params_.items()}
         return {"parameters": describe(best), "validation": round(float(searched.best_score_), 10)}
 
-    inputs = [problem.key(), _SCORER, seed, *describe([pipelines, model_grid, splits, inner])]
     with quiet_solvers():
-        steps = range(len(splits))
-        return load_or_compute(f"search-{name}", inputs, search, steps, fresh=fresh, n_jobs=n_jobs)
+        return list(run_each(search, range(len(splits)), "Searches", n_jobs=n_jobs, threads=True))

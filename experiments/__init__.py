@@ -1,0 +1,1 @@
+"""What needs raw data, an extra or minutes. ``python -m experiments.NAME`` writes one result."""

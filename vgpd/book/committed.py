@@ -1,0 +1,94 @@
+"""The feature tables in ``data/features``, which are served only while today's code agrees.
+
+Each records a ``probe``: one number that sums up what its measuring code gave for a small, fixed
+cohort. So a comment changes nothing, and a changed feature is never served stale.
+"""
+
+import json
+import math
+import warnings
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from vgpd._storage.paths import book_dir
+from vgpd.cohorts.cohort import Cohort
+from vgpd.errors import VgpdWarning
+from vgpd.features.settings import UNSTATED, FeatureSettings
+from vgpd.features.table import feature_columns, feature_table
+from vgpd.tools.datasets.simulated import simulate
+from vgpd.tools.feature_sets.confounds import confound_tables
+from vgpd.tools.intake.feature_tables import read_feature_table
+
+FOLDER = book_dir() / "data" / "features"
+_PROBED = ("families", "segments", "summaries", "signals", "lowpass_hz", "resample_hz", "frame_s")
+
+
+def made_with(cohort: str, settings: FeatureSettings, kind: str = "") -> Iterator[Path]:
+    """The tables of this cohort that these settings give. Their `kind` is their folder."""
+    wanted = settings.as_json()
+    for path in sorted((FOLDER / kind).glob("*.json")):
+        about = json.loads(path.read_bytes())
+        stated = UNSTATED | about["settings"]
+        if about["cohort"] == cohort and all(wanted[key] == v for key, v in stated.items()):
+            yield path.with_suffix(".csv")
+
+
+def if_current(path: Path) -> pd.DataFrame | None:
+    """The table, or None if today's code would have measured it otherwise."""
+    table = read_feature_table(path)
+    recorded = table.attrs.pop("probe")
+    return table if math.isclose(probe(table.attrs), recorded, abs_tol=1e-5) else None
+
+
+def probe(about: Mapping[str, Any]) -> float:
+    """What today's code gives for the fixed cohort, when it measures as a table was measured."""
+    settings = {name: about["settings"][name] for name in _PROBED if name in about["settings"]}
+    if settings.get("segments") == "cycles":
+        settings["sources"] = ["left_foot", "right_foot"]
+    else:
+        settings["window_s"] = 2
+    with warnings.catch_warnings(action="ignore", category=VgpdWarning):
+        tables = [table := feature_table(cohort := _fixed_cohort(), **settings)]
+        if about.get("family") == "usual":
+            from vgpd.tools.feature_sets.conventional import conventional_table
+
+            tables = [conventional_table(cohort, table)]
+        elif about.get("family") == "confounds":
+            tables = list(confound_tables(cohort, table).values())
+    values = [part[feature_columns(part)].to_numpy(float).ravel() for part in tables]
+    if about["simulated"]:  # Its recordings are the code's work too.
+        people = simulate(patients=3)
+        rows = people.recordings.drop_duplicates("source").to_dict("records")
+        values += [people.load(row).samples.std().to_numpy() for row in rows]
+    every = np.arcsinh(np.nan_to_num(np.concatenate(values)))
+    return round(float(every @ np.cos(np.arange(len(every)))), 7)
+
+
+def _fixed_cohort() -> Cohort:
+    """Two people, each with a few seconds of a voice, a shank, a pen and two insoles."""
+    rng, rows = np.random.RandomState(0), []  # Its numbers are the same in every NumPy.
+    for person in ("a", "b"):
+        time_s, sound_s = np.arange(240) / 40, np.arange(8400) / 4000
+        voice = np.sin(900 * sound_s) * (1.1 + np.sin(25 * sound_s)) + 0.1 * rng.randn(8400)
+        sensors = {
+            "shank": [f"{sensor}_{axis}" for sensor in ("acc", "gyr") for axis in "xyz"],
+            "pen": ["x", "y", "pressure"],
+        }
+        samples = {
+            source: pd.DataFrame(rng.randn(90, len(names)).cumsum(axis=0), columns=names)
+            for source, names in sensors.items()
+        }
+        for side in ("left_foot", "right_foot"):
+            heel, forefoot = (np.sin(6 * time_s - lag).clip(0) for lag in (0, 0.7))
+            forces = pd.DataFrame({"heel": heel, "forefoot": forefoot}) + 0.02 * rng.rand(240, 2)
+            samples[side] = forces.assign(total=forces.sum(axis=1))
+        about = {"participant_id": person, "group": "pd"}
+        rows += [about | {"source": "speech", "samples": voice, "sampling_rate_hz": 4000}]
+        rows += [
+            about | {"source": s, "samples": x, "sampling_rate_hz": 40} for s, x in samples.items()
+        ]
+    return Cohort("fixed", recordings=pd.DataFrame(rows))
