@@ -3,6 +3,9 @@
 import os
 import shutil
 import tempfile
+from unittest.mock import patch
+
+import pytest
 
 collect_ignore_glob = ["chapters/*.edited-*.ipynb"]
 
@@ -15,3 +18,11 @@ def pytest_configure(config):
         os.environ.update(VGPD_CACHE=cache, VGPD_NO_PROGRESS="1")
     for library in ("OMP", "OPENBLAS", "MKL"):
         os.environ.setdefault(f"{library}_NUM_THREADS", "1")
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_setup(item):
+    """A chapter's kernel starts without the open cohorts, since no page may need a recording."""
+    absent = {"VGPD_DATA": os.environ["VGPD_CACHE"]} if item.path.suffix == ".ipynb" else {}
+    with patch.dict(os.environ, absent):
+        return (yield)

@@ -30,7 +30,7 @@ def imports():
             if isinstance(node, ast.ImportFrom):
                 names = [f"{node.module}.{name}" for name in names]
             for package, *below in (name.split(".") for name in names):
-                assert package != "experiments", f"{path} needs the code of a chapter"
+                assert package != "experiments", f"{path} imports an experiment"
                 if package == "vgpd" and below and below[0] != "__version__":
                     yield part, below
 

@@ -17,9 +17,8 @@ class Clone:
 
     def __init__(self, folder):
         self.folder = folder
-        for name in ("vgpd", "chapters", "_static", "data"):
+        for name in ("vgpd", "chapters", "experiments", "_static", "data"):
             shutil.copytree(book_dir() / name, folder / name, ignore=shutil.ignore_patterns("raw"))
-        shutil.copytree(book_dir() / "tests" / "book", folder / "tests" / "book")
         for name in ("_config.yml", "_toc.yml", "study.toml", "conftest.py"):
             shutil.copy(book_dir() / name, folder)
 
@@ -45,8 +44,10 @@ class Clone:
 
     def outputs(self, chapter):
         """The text of each output of a pair."""
-        cells = pairs.read_pair(self.pair(chapter)).cells
-        outputs = (output for cell in cells for output in cell.get("outputs", []))
+        return self.outputs_in(pairs.read_pair(self.pair(chapter)))
+
+    def outputs_in(self, notebook):
+        outputs = (output for cell in notebook.cells for output in cell.get("outputs", []))
         return [o.get("text", "") + o.get("data", {}).get("text/html", "") for o in outputs]
 
     def words(self, chapter):

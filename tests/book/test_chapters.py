@@ -8,13 +8,12 @@ import jupytext
 import pytest
 
 import vgpd
-from experiments import beyond
-from vgpd._runner import pairs, published
-from vgpd._runner.edition import listed, source
+from vgpd._runner import pairs
+from vgpd._runner.edition import listed, method_chapters, source
 from vgpd._runner.settings import FILE, PUBLISHED, read_settings
 from vgpd._storage.paths import book_dir
-from vgpd._storage.results import results_dir
-from vgpd.book.study import Study
+from vgpd.book import stored
+from vgpd.book.display import DOES_NOT_HOLD
 
 METHOD = {
     "data": ["groupby(", "plt.subplots("],
@@ -42,31 +41,40 @@ def test_the_settings_are_the_published_ones():
 @pytest.mark.parametrize("chapter", listed())
 def test_a_pair_is_its_source_executed_whole(chapter):
     notebook = pair(chapter)
-    about = pairs.about(notebook)
-    assert (
-        pairs.content(notebook)
-        == pairs.content(pairs.read_source(source(chapter)))
-        == about["content"]
-    )
-    assert (about["settings"], about["hidden"]) == (PUBLISHED, [])
+    assert pairs.content(notebook) == pairs.content(pairs.read_source(source(chapter)))
     for cell in (cell for cell in notebook.cells if cell.cell_type == "code"):
         assert cell.execution_count
-        assert not pairs.skipped(cell)
+        assert not {"ours", "published"} & set(pairs.tags(cell))
         for output in cell.outputs:
             assert output.output_type in ("display_data", "execute_result")
+            if "vgpd-script" in output.data.get("text/html", ""):
+                continue
             words = [v for kind, v in output.data.items() if kind.startswith("text")]
             assert not re.search(
                 r"\bnan\b|NaN|0x[0-9a-f]{6}|/(tmp|home|root)/|^(True|False)$", "\n".join(words)
             )
 
 
+def shown(chapter):
+    outputs = (output for cell in pair(chapter).cells for output in cell.get("outputs", []))
+    return "\n".join(output.data.get("text/plain", "") for output in outputs)
+
+
 @pytest.mark.parametrize("chapter", listed())
-def test_the_published_copy_is_the_pair(chapter):
-    assert published.published_pair(chapter) == pair(chapter)
+def test_every_finding_holds(chapter):
+    assert DOES_NOT_HOLD not in shown(chapter)
 
 
-def test_the_published_code_is_todays():
-    assert published.changed_code() == [], "renew it with `vgpd run --publish`"
+@pytest.mark.parametrize("chapter", listed())
+def test_a_page_shows_the_script_of_each_result_that_it_reads(chapter):
+    for name in re.findall(r'stored\("(\w+)"\)', source(chapter).read_text(encoding="utf-8")):
+        assert f"<Script experiments/{name}.py>" in shown(chapter)
+
+
+@pytest.mark.parametrize("chapter", listed())
+def test_only_the_method_chapters_follow_the_settings(chapter):
+    follows = "open_study()" in source(chapter).read_text(encoding="utf-8")
+    assert follows == (chapter in METHOD) == (chapter in method_chapters())
 
 
 @pytest.mark.parametrize("chapter", listed())
@@ -76,13 +84,12 @@ def test_prose_has_no_markup_that_jupyterlab_would_show_raw(chapter):
 
 
 @pytest.mark.parametrize("chapter", METHOD)
-def test_a_method_chapter_shows_its_method_and_computes_its_findings(chapter):
+def test_a_method_chapter_shows_its_method(chapter):
     cells = pair(chapter).cells
     visible = [c for c in cells if c.cell_type == "code" and not c.metadata.get("jupyter")]
     code = "\n".join(cell.source for cell in visible)
     assert [call for call in [*METHOD[chapter], "assert "] if call not in code] == []
     assert [pairs.tags(cell) for cell in visible].count(["parameters"]) == 1
-    assert not any("published" in pairs.tags(cell) for cell in cells)
 
 
 @pytest.mark.parametrize("chapter", listed())
@@ -95,11 +102,6 @@ def test_every_figure_has_its_alt_text(chapter):
     for output in (output for cell in pair(chapter).cells for output in cell.get("outputs", [])):
         if "image/png" in output.get("data", {}):
             assert len(output.metadata["image/png"]["alt"]) > 20
-
-
-def test_the_stored_results_are_those_that_the_chapters_use():
-    used = {name for chapter in listed() for name in pairs.about(pair(chapter))["results"]}
-    assert used == {path.name for path in results_dir().iterdir()}
 
 
 @pytest.mark.parametrize("name", [name for name in vgpd.__all__ if not name.startswith("Vgpd")])
@@ -115,15 +117,16 @@ def test_the_readmes_example_runs_and_its_headline_is_current(turning, capsys):
     assert "uar" in capsys.readouterr().out
     score, low, high, _ = vgpd.evaluate(turning).summary().loc["uar"]
     assert f"{score:.2f} ({low:.2f} to {high:.2f})" in readme
-    for name, (metric, _) in beyond.GOALS.items():
-        nested = beyond.attempt(Study(PUBLISHED, book_dir()), name)["folds"]["scores"]
-        assert f"{nested[beyond.PROCEDURE][metric]['score']:.2f} on `{name}`" in readme
+    for name, metric in (("turning", "uar"), ("gaitpdb", "auc")):
+        nested = stored("beyond").values[name]["folds"]["scores"]
+        assert f"{nested['the procedure'][metric]['score']:.2f} on `{name}`" in readme
 
 
 @pytest.mark.parametrize(
     "page",
     [
         "README.md",
+        "CHANGELOG.md",
         "data/README.md",
         *(f"docs/{p.name}" for p in sorted((book_dir() / "docs").glob("*.md"))),
     ],

@@ -1,38 +1,56 @@
 """``vgpd run``, on a copy of the project that has no raw cohort."""
 
+import os
 import re
 
+import nbformat
 import pandas as pd
 
-START = "from vgpd.book import open_study\nstudy = open_study()"
+SCORE = """import vgpd
+from vgpd.book import open_study, say
+say(f"UAR {vgpd.evaluate(open_study().table()).summary().at['uar', 'score']:.2f}")"""
+SCRIPT = """from experiments._storing import run
+SETTINGS = {"answer": 42}
+run(__file__, lambda answer: {"twice": 2 * answer}, SETTINGS)
+"""
+READING = """from vgpd.book import finding, say, show_script, stored
+result = stored("answer")
+say(f"Twice is {result.values['twice']}.")
+finding(result.values["twice"] < 85, "It is small.")
+show_script(result)"""
 
 
-def test_without_the_raw_cohort_a_rerun_keeps_the_published_outputs(clone):
-    before = clone.words("data")
-    said = clone.run("data").stderr
-    assert '"What the signals look like" kept as published' in said
-    assert "vgpd data import turning" in said
-    assert clone.words("data") == before
+def test_a_rerun_leaves_no_diff_even_after_a_comment_or_a_new_file(clone):
+    before = clone.pair("data").read_bytes()
+    clone.edit("vgpd/tools/readers/audio.py", "\nimport ", "\n# A comment.\nimport ")
+    (clone.folder / "chapters" / "mine.py").write_text("x = 1\n")
+    clone.run("data")
+    assert clone.outputs("data") == clone.outputs_in(nbformat.reads(before.decode(), 4))
     first = clone.pair("data").read_bytes()
     clone.run("data")
     assert clone.pair("data").read_bytes() == first
+    assert not list(clone.folder.rglob("*.edited-*"))
 
 
-def test_a_change_of_a_setting_reaches_a_chapter_and_retires_the_others(clone):
-    def simulated():
-        return re.findall(r">low</th>.*?</table>", clone.words("data"), re.DOTALL)[-1]
+def test_a_negated_signal_is_never_given_the_published_score(clone):
+    clone.write("features", SCORE)
+    clone.edit("vgpd/preprocessing.py", "column.to_numpy() for name", "-column.to_numpy() for name")
+    said = clone.run("features", status=1).stderr
+    assert re.search("no longer measures as it did for turning.csv.*data fetch turning", said)
 
-    before = simulated()
-    clone.edit("study.toml", "[25, 40]", "[20, 35]")
-    clone.run("data")
-    assert simulated() != before
-    # New thresholds need the real patients' scores, and our outputs must not stand in for them.
-    assert "Not computed" in clone.words("data")
-    assert "14 low" not in clone.words("data")
-    _, data, classification = clone.render("data", "classification")
-    assert "last run with other settings" not in data
-    assert "last run with other settings" in classification
-    assert "reaches a UAR" not in classification
+
+def test_a_page_follows_its_script_and_drops_a_finding_that_no_longer_holds(clone):
+    (clone.folder / "experiments" / "answer.py").write_text(SCRIPT)
+    clone.write("features", READING)
+    pages = []
+    for answer in (42, 43):
+        clone.edit("experiments/answer.py", "42", str(answer))
+        assert clone.python("-m", "experiments.answer").returncode == 0
+        clone.run("features")
+        pages.append(clone.pair("features").read_text())
+    assert "Twice is 84" in pages[0]
+    assert "Twice is 86" in pages[1] and "is stored" in pages[1] and ">43<" in pages[1]
+    assert [page.count("It is small") for page in pages] == [3, 1]  # Its source has it too.
 
 
 def test_a_cell_that_raises_is_named_and_the_pair_is_untouched(clone):
@@ -41,25 +59,6 @@ def test_a_cell_that_raises_is_named_and_the_pair_is_untouched(clone):
     said = clone.run("features", status=1).stderr
     assert re.search("chapter features, cell 3.*undefined_name.*NameError", said)
     assert clone.pair("features").read_bytes() == before
-
-
-def test_a_skipped_cell_leaves_no_stale_value_behind(clone):
-    clone.write(
-        "features",
-        START,
-        "x = 1",
-        "x = study.cohort('vowels')\ndef later(): pass",
-        "later()",
-        "print('x is', x)",
-        "print('end')",
-    )
-    clone.run("features")
-    found = clone.words("features")
-    assert (found.count("vgpd data fetch vowels"), "x is" in found, found.endswith("end\n")) == (
-        3,
-        False,
-        True,
-    )
 
 
 def test_edits_to_a_notebook_are_kept_and_a_changed_score_fails_nbval(clone):
@@ -77,25 +76,22 @@ def test_edits_to_a_notebook_are_kept_and_a_changed_score_fails_nbval(clone):
     assert "features.edited-1.ipynb" in clone.run("features").stderr
     assert "14 / 20" in clone.pair("features.edited-1").read_text()
 
+    # Also when the source was edited later.
+    clone.edit("chapters/features.ipynb", "13 / 20", "15 / 20")
+    os.utime(clone.pair("features"), (0, 0))
+    clone.run("features")
+    assert any("15 / 20" in path.read_text() for path in clone.folder.rglob("*.edited-*"))
 
-def test_only_publish_writes_to_data(clone):
-    def stored():
-        return sorted(path.name for path in (clone.folder / "data" / "results").glob("answer*"))
 
-    clone.write(
-        "features",
-        "from vgpd._storage.results import load_or_compute",
-        "load_or_compute('answer', [], lambda _: 42)",
-    )
-    assert "0 reused, 1 not" in clone.run("features").stderr
-    assert stored() == []
-    clone.run("features", "--publish")
-    assert len(stored()) == 1
-    clone.edit(f"data/results/{stored()[0]}", "\n42\n", "\n43\n")
-    assert "1 reused" in clone.run("features").stderr
-    assert "[43]" in clone.pair("features").read_text()
-    clone.run("features", "--fresh")
-    assert "[42]" in clone.pair("features").read_text()
+def test_a_new_chapter_is_paired(clone):
+    (clone.folder / "chapters" / "mine.md").write_text("# Mine\n\n```{code-cell}\n1 + 1\n```\n")
+    clone.edit("_toc.yml", "      - file: chapters/api\n", "      - file: chapters/mine\n")
+    clone.run("mine")
+    clone.edit("chapters/mine.ipynb", "1 + 1", "2 + 3")
+    assert clone.python("-m", "jupytext", "--sync", clone.pair("mine")).returncode == 0
+    clone.run("mine")
+    (output,) = nbformat.read(clone.pair("mine"), 4).cells[-1].outputs
+    assert output.data["text/plain"] == "5"
 
 
 def test_an_edition_of_a_speech_cohort_with_two_classes_and_awkward_text(clone, tmp_path):
@@ -109,26 +105,19 @@ def test_an_edition_of_a_speech_cohort_with_two_classes_and_awkward_text(clone, 
         cohort / "participants.csv", index=False
     )
     rows.query("source == 'speech'").to_csv(cohort / "recordings.csv", index=False)
-    published = clone.pair("introduction").read_bytes()
+    published = clone.pair("data").read_bytes()
 
-    assert "gait' is about our cohorts" in clone.run("gait", "--cohort", cohort, status=1).stderr
-    chapters = ["introduction", "features", "classification", "protocol", "audit"]
-    index = clone.folder / clone.run(*chapters, "--cohort", cohort, "--jobs", 1).stdout.strip()
+    said = clone.run("gait", "--cohort", cohort, status=1).stderr
+    assert "'gait' is about our published study" in said
+    built = clone.run("--cohort", cohort, "-p", "permutations", 19, "--jobs", 1)
+    index = clone.folder / built.stdout.strip()
     pages = {p.stem: p.read_text() for p in (index.parent / "chapters").glob("*.html")}
-    assert set(pages) == set(chapters)
-    assert "On 10 simulated people" in pages["introduction"]
-    assert "person-01" in pages["features"]
+    assert len(pages) == 7 and "of 10 people" in pages["classification"]
     for page in pages.values():
-        assert not re.search(
-            r"<script>alert|<b>mine|<i>\$a|Real cohort|The graphs beat|pasted-missing", page
-        )
-    assert clone.pair("introduction").read_bytes() == published
+        assert not re.search(r"<script>alert|<b>mine|<i>\$a|Real cohort|Stored result", page)
+    assert clone.pair("data").read_bytes() == published
 
-    # With other labels, the chapters that are not run again leave the edition.
-    people[["participant_id"]].assign(stage=["x"] * 5 + ["y"] * 5).to_csv(
-        cohort / "participants.csv", index=False
-    )
-    done = clone.run("characterization", "--cohort", cohort)
-    assert re.search("Left out.*introduction", done.stderr)
-    left = [path.stem for path in (index.parent / "chapters").glob("*.html")]
-    assert left == ["characterization"]
+    paper = tmp_path / "paper"
+    assert clone.python("-m", "vgpd", "export", index.parents[2], "-o", paper).returncode == 0
+    assert "10 simulated people" in (paper / "methods.txt").read_text()
+    assert len(pd.read_csv(paper / "predictions.csv")) == 100

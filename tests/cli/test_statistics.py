@@ -48,7 +48,7 @@ def test_the_audit_takes_a_score_and_a_held_out_site(command, on_off):
     flags = ["--label", "updrs3", "--model", "ridge", "--hold-out", "site", "--permutations", 3]
     report = json.loads(command("audit", on_off, *flags, *QUICK, "--json").out)
     assert report["spearman"]["chance"] == 0
-    assert report["dull"]["each"]["site or batch"]["p"] == 1
+    assert report["baselines"]["each"]["site or batch"]["p"] == 1
 
 
 def test_reliability_and_paired_tests_are_written_as_csv(command, on_off):

@@ -9,17 +9,18 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 import matplotlib as mpl
-import nbformat
 import numpy as np
 import pandas as pd
 import pytest
 from matplotlib.figure import Figure
-from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
 from sklearn.linear_model import LogisticRegression
 from sklearn.model_selection import GroupShuffleSplit
 
 import vgpd
 from tests.cli.test_outputs import killed
+from vgpd._runner import running
+from vgpd._runner.edition import Edition
+from vgpd._runner.settings import PUBLISHED
 from vgpd.cli import main
 from vgpd.tools.export import tables, vectors, writing
 from vgpd.tools.export.methods import methods
@@ -27,6 +28,7 @@ from vgpd.tools.export.methods import methods
 CLASSES = ["=1+1", r"50% & $x_1 \input{a} #[~^]--"]
 CELL = f"""import matplotlib.pyplot as plt, numpy as np, pandas as pd, vgpd
 from vgpd.book import open_study, show
+from vgpd.tools.export.methods import save_result
 open_study()
 table = pd.DataFrame({{"participant_id": [f"@{{i}}" for i in range(12)], "stage": {CLASSES!r} * 6}})
 table["foot.x.edges"] = np.arange(12) % 2 + np.arange(12) / 100
@@ -36,22 +38,31 @@ figure, ax = plt.subplots()
 figure.colorbar(ax.imshow(result.confusion()))
 ax.set_title({CLASSES[1]!r})
 show(figure, "A heat map.", "simulated")
-plt.plot([1, 2]);"""
+save_result(result)"""
 
 
-def make_edition(folder, source=CELL):
-    """Its one output is out of date, as if an earlier release had made it."""
-    old = new_output("display_data", {"text/html": pd.DataFrame([[7]]).to_html()})
-    cells = [
-        new_markdown_cell("# Staging\n\n## Ünsere ../Results: 100%"),
-        new_code_cell("folds = 3", metadata={"tags": ["parameters"]}),
-        new_code_cell(source, outputs=[old]),
-    ]
-    kernel = {"kernelspec": {"name": "python3", "display_name": "Python", "language": "python"}}
-    (folder / "chapters").mkdir(parents=True)
-    notebook = new_notebook(cells=cells, metadata=kernel | {"vgpd": {"settings": {"seed": 4}}})
-    nbformat.write(notebook, folder / "chapters" / "classification.ipynb")
-    (folder / "study.toml").write_text("seed = 4\n")
+SOURCE = f"""# Staging
+
+## Ünsere ../Results: 100%
+
+```{{code-cell}}
+:tags: [parameters]
+folds = 5
+```
+
+```{{code-cell}}
+{CELL}
+```
+"""
+
+
+def make_edition(folder):
+    """An edition of that one chapter, with another seed and other folds."""
+    (source := folder.with_suffix(".md")).write_text(SOURCE, encoding="utf-8")
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(running, "source", lambda _: source)
+        edition = Edition(folder, PUBLISHED | {"seed": 4}, {"folds": 3})
+        running.run_edition(edition, ["classification"], 1)
     (folder / "_toc.yml").write_text("root: chapters/classification\n")
     return folder
 
@@ -71,7 +82,7 @@ NAME = "classification-unsere-results-100"
 
 
 def test_every_exhibit_is_written_under_a_plain_name_with_its_caption(paper):
-    figures = [f"figures/{NAME}{n}.{kind}" for n in ("", "-2") for kind in ("pdf", "svg")]
+    figures = [f"figures/{NAME}.{kind}" for kind in ("pdf", "svg")]
     assert set(contents(paper)) == {
         *figures,
         *(f"tables/{NAME}.csv", f"tables/{NAME}.tex", "captions.csv", "document.tex"),
@@ -79,7 +90,7 @@ def test_every_exhibit_is_written_under_a_plain_name_with_its_caption(paper):
         "exported.txt",
     }
     captions = pd.read_csv(paper / "captions.csv")["caption"].tolist()
-    assert captions[:2] == [f"Of {CLASSES[1]}", "A heat map. Simulated cohort."]
+    assert captions == [f"Of {CLASSES[1]}", "A heat map. Simulated cohort."]
 
 
 def test_a_figure_is_shapes_and_text(paper):
@@ -132,12 +143,17 @@ def test_the_document_compiles_and_prints_a_class_as_it_was_typed(paper, engine,
     assert f"Of {CLASSES[1]}" in text
 
 
+def only_texts(monkeypatch, texts):
+    monkeypatch.setattr(writing, "exhibits_of", lambda *_: [])
+    monkeypatch.setattr(writing, "results_of", lambda *_: dict(texts))
+
+
 def test_a_second_export_replaces_its_own_files_alone(paper, tmp_path, monkeypatch):
     folder = shutil.copytree(paper, tmp_path / "paper")
     (folder / "figures" / "mine.pdf").write_text("mine")
-    monkeypatch.setattr(writing, "redraw", lambda *_: ([], {}))
+    only_texts(monkeypatch, {})
     with pytest.warns(vgpd.VgpdWarning, match="lacks predictions.csv"):
-        writing.export_edition(paper.parent / "edition", folder, 1)
+        writing.export_edition(paper.parent / "edition", folder)
     kept = {"figures/mine.pdf", "captions.csv", "document.tex", "settings.json", "versions.txt"}
     assert set(contents(folder)) == kept | {"exported.txt"}
 
@@ -147,7 +163,7 @@ def export(paper, command, monkeypatch):
     """Export again, with no exhibits and with these methods."""
 
     def again(folder, methods):
-        monkeypatch.setattr(writing, "redraw", lambda *_: ([], {"methods.txt": methods}))
+        only_texts(monkeypatch, {"methods.txt": methods})
         outcome = command("export", paper.parent / "edition", "-o", folder)
         assert outcome.status == 0, outcome.err
         return outcome.err
@@ -199,7 +215,7 @@ def test_a_failed_write_leaves_the_earlier_export_whole(paper, tmp_path, monkeyp
             raise OSError(28, "No space left on device")
         write(path, content)
 
-    monkeypatch.setattr(writing, "redraw", lambda *_: ([], {"methods.txt": "Other."}))
+    only_texts(monkeypatch, {"methods.txt": "Other."})
     monkeypatch.setattr(Path, "write_bytes", until_full)
     assert "No space left" in command("export", paper.parent / "edition", "-o", folder).err
     assert contents(folder) == contents(paper)
@@ -214,8 +230,8 @@ def test_a_failed_write_leaves_the_earlier_export_whole(paper, tmp_path, monkeyp
         ("out/thesis.tex", "", "holds other things"),
     ],
 )
-def test_what_cannot_be_exported_is_refused(file, text, cause, tmp_path, command):
-    make_edition(tmp_path / "edition")
+def test_what_cannot_be_exported_is_refused(file, text, cause, paper, tmp_path, command):
+    shutil.copytree(paper.parent / "edition", tmp_path / "edition")
     (tmp_path / file).parent.mkdir(exist_ok=True)
     (tmp_path / file).write_text(text)
     before = contents(tmp_path)
@@ -223,20 +239,16 @@ def test_what_cannot_be_exported_is_refused(file, text, cause, tmp_path, command
     assert (outcome.status, cause in outcome.err, contents(tmp_path)) == (1, True, before)
 
 
-def test_a_chapter_that_no_longer_runs_is_named(tmp_path, command):
-    edition = make_edition(tmp_path / "edition", "import gone")
+@pytest.mark.parametrize(("old", "new"), [("A heat map", "Another map"), ("<td>6.00", "<td>5.00")])
+def test_a_page_that_was_run_again_elsewhere_is_not_exported_stale(
+    paper, tmp_path, command, old, new
+):
+    edition = shutil.copytree(paper.parent / "edition", tmp_path / "edition")
+    page = edition / "chapters" / "classification.ipynb"
+    page.write_text(page.read_text("utf-8").replace(old, new), encoding="utf-8")
     outcome = command("export", edition, "-o", tmp_path / "out")
-    assert re.search(
-        r"classification.ipynb: no longer runs.*vgpd run.*gone", outcome.err, re.DOTALL
-    )
+    assert re.search("has not saved what its page classification now shows.*vgpd run", outcome.err)
     assert not (tmp_path / "out").exists()
-
-
-def test_an_edition_of_version_1_exports(tmp_path, command):
-    edition = Path(__file__).parents[1] / "stored" / "edition-1"
-    assert command("export", edition, "-o", tmp_path).status == 0
-    first = pd.read_csv(tmp_path / f"{pd.read_csv(tmp_path / 'captions.csv')['name'][0]}.csv")
-    assert first.iloc[0, :2].tolist() == ["all channels", 78]
 
 
 def test_a_table_with_two_levels_keeps_every_label_and_its_numbers():
@@ -267,7 +279,7 @@ def test_the_methods_follow_the_model_and_the_splits(turning):
 
 def test_the_methods_tell_covariates_from_features(made_up):
     table = made_up()
-    adjusted = vgpd.evaluate(table.assign(age=range(len(table))), model="knn", adjust="age")
+    adjusted = vgpd.evaluate(table.assign(age=range(len(table))), adjust="age")
     assert methods(adjusted)["features"] == methods(vgpd.evaluate(table, model="knn"))["features"]
     assert "adjusted for age in each training set" in methods(adjusted)["model"]
 

@@ -19,10 +19,10 @@ def cohort(tmp_path, monkeypatch):
     return write_cohort(tmp_path / "cohort", PEOPLE)
 
 
-def study_of(cohort, test=""):
-    (cohort.parent / "study.toml").write_text(f'cohort = "cohort"\ntest = "{test}"\n')
+def study_of(cohort):
+    (cohort.parent / "study.toml").write_text('cohort = "cohort"\n')
     with pytest.MonkeyPatch.context() as patch:  # The style is for a notebook's figures.
-        patch.setattr("vgpd.figures.style.use_style", lambda: None)
+        patch.setattr("vgpd.book.study.use_style", lambda: None)
         return open_study()
 
 
@@ -52,19 +52,6 @@ def test_pseudonyms_do_not_hide_two_spellings_of_an_id(tmp_path, monkeypatch):
         study_of(write_cohort(tmp_path / "cohort", ["p1", "q", "p01"])).table()
 
 
-@pytest.mark.parametrize("person", ["aMRN97", "amrn-097"])
-def test_pseudonyms_do_not_hide_a_person_of_the_test_cohort(cohort, command, person):
-    write_cohort(cohort.with_name("other"), ["x", person], seed=1)
-    status, _, err = command("run", "features", "--cohort", cohort, "-p", "test", "other")
-    assert (status, "such as aMRN97, are also in training" in err) == (1, True)
-
-
-def test_a_test_cohort_has_pseudonyms_of_its_own(cohort):
-    other = write_cohort(cohort.with_name("other"), ["x", "y"], seed=1)
-    people = study_of(cohort, "other").cohort(str(other)).participants["participant_id"]
-    assert people.tolist() == ["other-person-1", "other-person-2"]
-
-
 def test_the_terminal_names_the_file_to_mend(cohort, command):
     (cohort / "aMRN97-on.csv").write_text("")
     status, _, err = command("run", "features", "--cohort", cohort, "--jobs", 1)
@@ -76,7 +63,7 @@ def test_an_edition_and_its_export_show_no_id(cohort, command, tmp_path):
     edition.mkdir(parents=True)
     (edition / ".0123456789ab.study.toml").touch()  # As a killed run leaves it.
     assert command("run", "features", "--cohort", cohort, "--out", edition, "--jobs", 1).status == 0
-    assert command("export", edition, "-o", paper, "--jobs", 1).status == 0
+    assert command("export", edition, "-o", paper).status == 0
     assert not list(edition.glob(".*"))
     for folder in (edition / "_build", edition / "chapters", paper):
         files = [path for path in folder.rglob("*") if path.is_file() and path.suffix != ".pdf"]

@@ -15,11 +15,11 @@ from sklearn.metrics import mutual_info_score
 
 import vgpd
 from tests.oracle import describe, exact_edges, exact_features, exact_graph, graph_features
+from vgpd.book.committed import made_with
 from vgpd.features.settings import resolve_settings
 from vgpd.tools.feature_sets.families import FAMILIES
 from vgpd.tools.feature_sets.families.definitions import features_of
 from vgpd.tools.feature_sets.families.series import Series
-from vgpd.tools.intake.feature_tables import find_committed
 
 
 def graph_of(size, joined):
@@ -211,8 +211,9 @@ def test_the_table_the_transformer_and_the_command_give_the_same(example, comman
 def test_the_default_is_the_13_and_its_committed_table_serves_no_other_family():
     cohort = vgpd.load_cohort("simulated", patients=3)
     assert vgpd.feature_table(cohort, sources="speech").shape == (3, 16)
-    assert find_committed("simulated", resolve_settings({}, {}))
-    assert not find_committed("simulated", resolve_settings({}, {"families": "natural,motifs"}))
+    whole = {"window_s": 0}
+    assert list(made_with("simulated", resolve_settings(whole, {})))
+    assert not list(made_with("simulated", resolve_settings(whole, {"families": "natural,motifs"})))
 
 
 def test_a_model_keeps_its_families(example, command, tmp_path):

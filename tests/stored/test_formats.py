@@ -1,14 +1,13 @@
 """What users stored with a release must open in every later one. Never regenerate these files."""
 
 import io
-import json
 from pathlib import Path
 
 import pandas as pd
 import pytest
 
 import vgpd
-from vgpd._storage import results as store
+from vgpd.book import stored
 from vgpd.tools.intake.feature_tables import read_feature_table
 
 HERE = Path(__file__).parent
@@ -31,5 +30,5 @@ def test_a_model_of_version_1(command):
 
 
 def test_a_result_of_version_1():
-    path = HERE / "result-1.json"
-    assert store._read(path, json.loads(path.read_text())["key"])["values"] == [0, 1, 4]
+    result = stored(HERE / "result-1.json")
+    assert (result.values, result.versions["vgpd"]) == ([0, 1, 4], "0.1.0")

@@ -20,7 +20,8 @@ from vgpd._runner import pairs
 from vgpd._runner.edition import Edition, source
 from vgpd._runner.knobs import knobs_of
 from vgpd._runner.pseudonyms import reveal
-from vgpd._storage.files import replacing
+from vgpd._runner.settings import FILE, to_toml
+from vgpd._storage.files import replacing, write_text
 from vgpd._storage.paths import EXHIBITS, EXHIBITS_VARIABLE
 from vgpd.errors import VgpdError
 from vgpd.tools.datasets.registry import NAMES
@@ -83,7 +84,7 @@ def _run_chapter(edition: Edition, chapter: str) -> _Outcome:
         variables = {LOG_VARIABLE: str(log), "IPYTHONDIR": scratch}
         try:
             with replacing(edition.folder / EXHIBITS / chapter) as exhibits:
-                exhibits.mkdir()
+                write_text(exhibits / FILE, to_toml(edition.settings))
                 variables |= {EXHIBITS_VARIABLE: str(exhibits), **_ENVIRONMENT}
                 with patch.dict(os.environ, variables):
                     _replace_pair(edition, chapter, Path(scratch))

@@ -10,7 +10,7 @@ from nbformat import NotebookNode
 
 from vgpd._runner import pairs
 from vgpd._runner.edition import listed
-from vgpd._runner.settings import FILE
+from vgpd._runner.settings import FILE, read_settings
 from vgpd._storage.paths import EXHIBITS
 from vgpd.errors import VgpdError
 
@@ -56,6 +56,10 @@ def exhibits_of(edition: Path, chapter: str, notebook: NotebookNode) -> list[Exh
     on_the_page = [(caption, table) for _, caption, table in shown]
     if on_the_page != [(caption, files.get("html", b"").decode()) for caption, files in saved]:
         raise VgpdError(f"{edition}: has not saved what its page {chapter} now shows. {_RERUN}")
+    if saved and read_settings(edition / EXHIBITS / chapter / FILE) != read_settings(
+        edition / FILE
+    ):
+        raise VgpdError(f"{edition}: {chapter} was run with other settings than {FILE}'s. {_RERUN}")
     return [
         Exhibit(chapter, section, caption, files)
         for (section, caption, _), (_, files) in zip(shown, saved, strict=True)
