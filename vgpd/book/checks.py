@@ -3,9 +3,13 @@
 import numpy as np
 import pandas as pd
 
-from vgpd.errors import MissingError
 from vgpd.evaluation.problem import person_weights
 from vgpd.evaluation.result import Result
+
+
+def is_weighted(result: Result) -> bool:
+    """Whether some people have more rows than others. vgpd weights those; plain code does not."""
+    return bool(np.ptp(person_weights(result.problem.people)))
 
 
 def agrees(result: Result, predicted: np.ndarray) -> bool:
@@ -13,11 +17,6 @@ def agrees(result: Result, predicted: np.ndarray) -> bool:
 
     scikit-learn gives a tied vote to the first class by name, and vgpd does not look at names.
     """
-    if np.ptp(person_weights(result.problem.people)):
-        raise MissingError(
-            "the plain version is not compared, since some people have more visits than others. "
-            "vgpd weights their rows, so that everyone counts once"
-        )
     rows = np.concatenate([test for _, test in result.splits])
     first = result.predictions.iloc[np.unique(rows, return_index=True)[1]]
     theirs, ours = (_probability(first, classes) for classes in (predicted, first["predicted"]))

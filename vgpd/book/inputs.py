@@ -1,12 +1,27 @@
-"""The sets of sensors and channels that the experiments compare, for any cohort."""
+"""What the chapters take from any cohort: its recordings, and sets of sensors to compare."""
 
 import pandas as pd
 
-from vgpd.errors import MissingError
+from vgpd._storage.results import Stored
+from vgpd.book.study import Study
+from vgpd.cohorts.cohort import Cohort
 from vgpd.features.table import feature_columns, only, sources_of
 from vgpd.figures.style import words
 
 _SENSORS = {"acc": "accelerometer", "gyr": "gyroscope"}
+
+
+def is_stored(study: Study, result: Stored, table: pd.DataFrame) -> bool:
+    """Whether a stored result is of the recordings and classes behind one of the study's tables."""
+    settings = table.attrs["settings"]
+    chosen = {name: settings.get(name) for name in ("task", "visit", "label", "thresholds")}
+    return study.is_as_in(result, **chosen)
+
+
+def recorded(cohort: Cohort) -> pd.DataFrame:
+    """The number of people and of recordings, for each source and task."""
+    groups = cohort.included().groupby(["source", "task"])
+    return groups.agg(People=("participant_id", "nunique"), Recordings=("path", "size"))
 
 
 def fusions(table: pd.DataFrame) -> dict[str, pd.DataFrame]:
@@ -21,28 +36,17 @@ def main_fusion(table: pd.DataFrame) -> pd.DataFrame:
     return next(iter(fusions(table).values()))
 
 
-def speech(table: pd.DataFrame) -> pd.DataFrame:
-    """The features of speech alone."""
-    if not (features := feature_columns(table, ["speech"])):
-        raise MissingError("this needs a source named speech, and the cohort has none")
-    return only(table, features)
-
-
 def modalities(table: pd.DataFrame) -> dict[str, pd.DataFrame]:
     """Each source alone, then all but speech."""
     sources = sources_of(table)
-    if len(sources) < 2:
-        raise MissingError(f"this needs several sources, and the cohort has only {sources[0]}")
     others = [source for source in sources if source != "speech"]
-    return _of_sources(table, [*([source] for source in sources), others])
+    return _of_sources(table, [*([source] for source in sources), others or sources])
 
 
 def sensors(table: pd.DataFrame, most: int = 8) -> dict[str, pd.DataFrame]:
     """The accelerometers and the gyroscopes, then up to `most` channels alone."""
     names = pd.Series(feature_columns(table))
     channel = names.str.split(".").str[1]
-    if channel.nunique() < 2:
-        raise MissingError("this needs several channels, and the cohort has only one")
     groups = {word: names[channel.str.startswith(key)] for key, word in _SENSORS.items()}
     groups |= {f"{name} alone": names[channel == name] for name in channel.unique()[:most]}
     return {

@@ -8,9 +8,12 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
+from vgpd.cohorts.recording import Recording
 from vgpd.features.network import network_features, node_measures
+from vgpd.figures.signals import axis_label, main_series
 from vgpd.figures.style import BLUE, GREY, INK, PALE, RED, WIDTH, canvas, class_labels, colours
 from vgpd.graph import VisibilityGraph, visibility_graph
+from vgpd.preprocessing import FRAME_S
 
 
 def construction(
@@ -50,6 +53,12 @@ def gallery(signals: dict[str, np.ndarray], by_class: bool = False) -> Figure:
     return figure
 
 
+def by_class(recordings: dict[str, Recording], frame_s: float = FRAME_S) -> Figure:
+    """A stretch of 300 samples from one recording of each class, over its graph."""
+    series = {name: main_series(recording, frame_s)[1] for name, recording in recordings.items()}
+    return gallery({name: s[len(s) // 5 :][:300] for name, s in series.items()}, by_class=True)
+
+
 def measures(signal: ArrayLike) -> Figure:
     """The graph of a short series three times, each node labelled with one measure."""
     graph = visibility_graph(signal)
@@ -66,12 +75,14 @@ def measures(signal: ArrayLike) -> Figure:
     return figure
 
 
-def along_time(signal: np.ndarray, rate_hz: float, name: str) -> Figure:
-    """A series, and under it each sample's degree and betweenness."""
+def along_time(recording: Recording, frame_s: float = FRAME_S) -> Figure:
+    """A stretch of 1,000 samples, and under it each one's degree and betweenness."""
+    channel, series, rate_hz = main_series(recording, frame_s)
+    signal = series[len(series) // 5 :][:1000]
     values, time = node_measures(visibility_graph(signal)), np.arange(len(signal)) / rate_hz
     figure, axes = canvas(3.7, 3, sharex=True)
     axes[0, 0].plot(time, signal, color=INK, lw=0.8)
-    axes[0, 0].set_ylabel(name)
+    axes[0, 0].set_ylabel(axis_label(recording, channel))
     for ax, measure, unit in zip(
         axes[1:, 0], ("degree", "betweenness"), ("edges", "paths"), strict=True
     ):
@@ -95,6 +106,26 @@ def window(signal: np.ndarray, rate_hz: float, name: str, part: slice) -> Figure
     axes["s"].set(xlabel="sample", ylabel=name)
     draw_network(axes["g"], graph, BLUE)
     draw_numbers(axes["f"], graph.samples)
+    return figure
+
+
+def method(signal: np.ndarray, probabilities: dict[str, float]) -> Figure:
+    """The whole method in four panels, from a signal to a model's answer."""
+    graph = visibility_graph(signal)
+    figure, ((first, second, third, fourth),) = canvas(2.4, 1, 4, width_ratios=(5, 3.6, 5.4, 3.2))
+    draw_sight_lines(first, graph, BLUE)
+    first.plot(signal, color=INK)
+    first.set(xticks=[], yticks=[], xlabel="time", title="1. Join the samples\nthat see each other")
+    draw_network(second, graph, BLUE)
+    second.set_title("2. Keep only\nthe network")
+    draw_numbers(third, signal)
+    third.set_title("3. Describe it\nin 13 numbers")
+    shades = colours(list(probabilities)).values()
+    fourth.barh(
+        list(class_labels(probabilities).values()), probabilities.values(), 0.6, color=shades
+    )
+    fourth.set(xlim=(0, 1), xlabel="share of votes", title="4. Let a forest\nvote")
+    fourth.invert_yaxis()
     return figure
 
 

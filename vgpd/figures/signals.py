@@ -8,8 +8,8 @@ from vgpd.cohorts.cohort import Cohort
 from vgpd.cohorts.labels import class_order, label_visits
 from vgpd.cohorts.recording import Recording
 from vgpd.features.selecting import KEYS, recordings_behind
-from vgpd.figures.style import GREY, INK, PALE, RED, canvas, class_labels, colours
-from vgpd.preprocessing import min_max, prepare, rms_energy, zero_pad
+from vgpd.figures.style import GREY, INK, PALE, canvas, class_labels, colours
+from vgpd.preprocessing import prepare, rms_energy
 
 
 def one_of_each(cohort: Cohort, table: pd.DataFrame, source: str) -> dict[str, Recording]:
@@ -121,22 +121,4 @@ def windows(recording: Recording, window_s: float) -> Figure:
         ax.axvspan(number * window_s, (number + 1) * window_s, color=PALE, alpha=0.5, lw=0)
     ax.set(xlabel="time (s)", ylabel=axis_label(recording, name))
     ax.margins(x=0)
-    return figure
-
-
-def padding(recording: Recording, frame_s: float, extra_s: float = 1.5) -> Figure:
-    """Sound that is scaled and then padded with zeros, and the energy that results."""
-    rate_hz, sound = recording.sampling_rate_hz or 1, recording.samples["audio"].to_numpy()
-    padded = zero_pad(min_max(sound), len(sound) + round((extra_s + frame_s / 4) * rate_hz))
-    values = rms_energy(padded, rate_hz, frame_s=frame_s)
-    figure, ((top,), (bottom,)) = canvas(2.9, 2, sharex=True)
-    top.plot(np.arange(len(padded)) / rate_hz, padded, color=GREY, lw=0.4)
-    time = (np.arange(len(values)) + 1) * frame_s / 2
-    bottom.plot(time, values, color=INK, lw=0.7)
-    step = values.argmax() if time[values.argmax()] > len(sound) / rate_hz - frame_s else -1
-    bottom.annotate(
-        "the step", (time[step], values[step]), (12, -8), textcoords="offset points", color=RED
-    )
-    top.set_ylabel("scaled sound")
-    bottom.set(ylabel="RMS (scaled)", xlabel="time (s)")
     return figure
