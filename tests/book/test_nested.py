@@ -6,7 +6,7 @@ from sklearn.metrics import balanced_accuracy_score
 from sklearn.model_selection import cross_val_predict
 
 import vgpd
-from experiments.nested import Candidate, select_nested
+from experiments._nested import Candidate, select_nested
 from vgpd.evaluation.pipeline import make_pipeline
 from vgpd.evaluation.problem import make_problem
 from vgpd.evaluation.scores import score

@@ -8,15 +8,12 @@ import pandas as pd
 from sklearn.pipeline import Pipeline
 
 from vgpd._progress import progress
-from vgpd._storage import cache
-from vgpd._storage.paths import cache_dir
 from vgpd.errors import VgpdError
-from vgpd.evaluation.pipeline import describe, seeded
+from vgpd.evaluation.pipeline import seeded
 from vgpd.evaluation.predictions import assemble, predict_splits
 from vgpd.evaluation.problem import Problem
 from vgpd.evaluation.scores import score
 from vgpd.evaluation.splits import Split, inner_folds
-from vgpd.features.settings import METHOD_VERSION
 
 
 class Candidate(NamedTuple):
@@ -53,26 +50,18 @@ class NestedSelection(NamedTuple):
 def select_nested(
     candidates: Mapping[Any, Candidate], splits: Sequence[Split], *, metric: str, seed: int = 0
 ) -> NestedSelection:
-    """Score every candidate inside every split. Each split is cached, so a run resumes."""
+    """Score every candidate inside every split."""
     each = list(candidates.values())
     first = each[0].problem
     for problem, _ in each:
         if not all(np.array_equal(getattr(problem, n), getattr(first, n)) for n in ("people", "y")):
             raise VgpdError("the candidates must have the same people and labels, in one order")
     problems = [problem for problem, _ in each]
-    inputs = [cache.digest(problem.X) for problem in problems]
     by_split = zip(*(seeded(model, splits, first.people, seed) for _, model in each), strict=True)
-    folder, steps = cache_dir() / "choices", []
-    for split, pipelines in zip(progress(splits, "Splits"), by_split, strict=True):
-        work = [METHOD_VERSION, inputs, describe(pipelines), metric, seed]
-        key = cache.digest(work, first.y, first.people, *split)
-        if (step := cache.recall(folder, key)) is None:
-            step = [
-                _within(candidate, split, metric, seed)
-                for candidate in map(Candidate, problems, pipelines)
-            ]
-            cache.keep(folder, key, step)
-        steps.append(step)
+    steps = [
+        [_within(one, split, metric, seed) for one in map(Candidate, problems, pipelines)]
+        for split, pipelines in zip(progress(splits, "Splits"), by_split, strict=True)
+    ]
     inner = np.array([[merit for merit, _ in step] for step in steps])
     return NestedSelection(first, splits, inner, [np.array([p for _, p in step]) for step in steps])
 

@@ -1,4 +1,7 @@
-"""How far the 13 features move when the recording changes and the person does not."""
+"""How far the 13 features move when the recording changes and the person does not.
+
+It needs turning, and takes about half an hour.
+"""
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
@@ -8,16 +11,16 @@ from zlib import crc32
 
 import numpy as np
 import pandas as pd
-from matplotlib.figure import Figure
 from scipy.spatial.transform import Rotation
 
 import vgpd
+from experiments._storing import run
 from vgpd.cohorts.cohort import Cohort
 from vgpd.cohorts.recording import Recording
 from vgpd.features.table import feature_columns
-from vgpd.figures.style import canvas, words
 from vgpd.preprocessing import at_rate
 
+SETTINGS = {"window_s": 10, "first_s": 20.0}
 _FILTER = {"lowpass_hz": 12, "resample_hz": 32}
 #: The ways to prepare a sensor, as keywords of `vgpd.feature_table`.
 WAYS: dict[str, dict[str, Any]] = {
@@ -26,6 +29,11 @@ WAYS: dict[str, dict[str, Any]] = {
     "Two magnitudes": {"signals": "magnitudes"},
     "Two magnitudes, filtered": {"signals": "magnitudes"} | _FILTER,
 }
+
+
+def compute(window_s: float, first_s: float) -> dict[str, Any]:
+    cohort = vgpd.load_cohort("turning")
+    return {"shifts": shifts(cohort, window_s, first_s), "retest": retest(cohort, window_s)}
 
 
 def half_the_rate(recording: Recording, rng: np.random.Generator) -> Recording:
@@ -60,17 +68,17 @@ CHANGES = {
 }
 
 
-def shifts(cohort: Cohort) -> dict[str, dict[str, dict[str, float]]]:
+def shifts(cohort: Cohort, window_s: float, first_s: float) -> dict[str, Any]:
     """For each way and change, each feature's median shift, in SDs between people.
 
-    It takes the first 20 s of everyone's first visit.
+    It takes the first seconds of everyone's first visit.
     """
-    rows = cohort.included().query("task == 'turning' and visit == '1'").assign(end_s=20.0)
+    rows = cohort.included().query("task == 'turning' and visit == '1'").assign(end_s=first_s)
     loaded = {row["path"]: cohort.load(row) for row in rows.to_dict("records")}
 
     def features(change: Callable | None, way: Mapping[str, Any]) -> pd.DataFrame:
         changed = replace(cohort, recordings=rows, load=partial(_load, loaded, change), declared={})
-        table = vgpd.feature_table(changed, window_s=10, n_jobs=1, **way)
+        table = vgpd.feature_table(changed, window_s=window_s, n_jobs=1, **way)
         return table[feature_columns(table)].filter(regex="(?<!nodes)$")
 
     every: dict[str, dict[str, dict[str, float]]] = {}
@@ -92,14 +100,14 @@ def _load(loaded: Mapping[str, Recording], change: Callable | None, row: Mapping
     )
 
 
-def retest(cohort: Cohort) -> dict[str, dict[str, float]]:
+def retest(cohort: Cohort, window_s: float) -> dict[str, dict[str, float]]:
     """For each way, the quartiles of the features' ICC between two visits, and the people."""
     rows = cohort.recordings[cohort.recordings["visit"].isin(["1", "2"])]
     twice = rows[rows["participant_id"].isin(rows.query("visit == '2'")["participant_id"])]
     every = {}
     for name, way in WAYS.items():
         table = vgpd.feature_table(
-            replace(cohort, recordings=twice), visit="all", window_s=10, **way
+            replace(cohort, recordings=twice), visit="all", window_s=window_s, **way
         )
         iccs = vgpd.reliability(table)
         low, median, high = iccs["icc"].quantile([0.25, 0.5, 0.75]).round(3)
@@ -107,15 +115,5 @@ def retest(cohort: Cohort) -> dict[str, dict[str, float]]:
     return every
 
 
-def shift_figure(every: Mapping[str, Mapping[str, Mapping[str, float]]]) -> Figure:
-    figure, axes = canvas(4.2, 1, len(every), sharey=True)
-    for ax, (name, changes) in zip(axes[0], every.items(), strict=True):
-        shift = pd.DataFrame(changes)
-        ax.imshow(shift, cmap="Oranges", vmin=0, vmax=2, aspect="auto")
-        for (row, column), value in np.ndenumerate(shift):
-            colour = "white" if value > 1.3 else "black"
-            ax.text(column, row, f"{value:.1f}", ha="center", va="center", size=8, color=colour)
-        ax.set_title(name.replace(", ", ",\n"))
-        ax.set_xticks(range(shift.shape[1]), shift.columns, rotation=90)
-        ax.set_yticks(range(len(shift)), map(words, shift.index))
-    return figure
+if __name__ == "__main__":
+    run(__file__, compute, SETTINGS)

@@ -1,4 +1,8 @@
-"""The blind test, as ``data/blind-test/plan.md`` lays it down: its models and its scores."""
+"""The blind test, as ``data/blind-test/plan.md`` lays it down: its models and its scores.
+
+It needs gaitndd for the ages, speeds and grades, and takes a few seconds. The plan fixes all that
+could be set, so it has no settings.
+"""
 
 from collections.abc import Mapping
 from typing import Any
@@ -7,18 +11,49 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
+from experiments._storing import run
 from vgpd._storage.paths import book_dir
+from vgpd.book import open_study
 from vgpd.cohorts.cohort import Cohort
 from vgpd.evaluation.scores import estimate
 from vgpd.features.table import feature_columns, only
 from vgpd.tools.model.stored import Model, load_model
 from vgpd.tools.model.training import train_model
 
+CHEAP = True
+SETTINGS: dict[str, Any] = {}
 FOLDER = book_dir() / "data" / "blind-test"
 #: Each model's file, and how its table is cut.
 MODELS = {"paper": "windows", "recommended": "cycles", "timing": "cycles"}
 PERMUTATIONS = 9999
 NEAR_YEARS = 10
+#: The plan answers yes to a p under this.
+LEVEL = 0.025
+#: The groups of the plan's last question. The first of a pair is expected to score higher.
+PAIRS = [("huntington", "control"), ("als", "control"), ("pd", "huntington"), ("pd", "als")]
+
+
+def compute() -> dict[str, Any]:
+    study = open_study(published=True)
+    cohort = study.cohort("gaitndd")
+    # region: scores
+    tables = {
+        "windows": study.table("gaitndd"),
+        "cycles": study.table("gaitndd", segments="cycles"),
+    }
+    groups = tables["cycles"].set_index("participant_id")["group"]
+    models = {name: load_model(FOLDER / f"{name}.json") for name in MODELS}
+    scores = {name: probability(models[name], tables[cut]) for name, cut in MODELS.items()}
+    # endregion
+    answers = clinical(cohort, scores)
+    for name, values in scores.items():
+        answers[name] |= {
+            "auc in gaitpdb": models[name].score["auc"]["score"],
+            "probabilities": values.round(6).groupby(groups).agg(list).to_dict(),
+            "disease": separation(values, groups, "pd", "control"),
+            "others": [[*pair, separation(values, groups, *pair)["auc"]] for pair in PAIRS],
+        }
+    return answers | {"level": LEVEL}
 
 
 def fit_models(windows: pd.DataFrame, cycles: pd.DataFrame) -> dict[str, Model]:
@@ -35,10 +70,6 @@ def fit_models(windows: pd.DataFrame, cycles: pd.DataFrame) -> dict[str, Model]:
         "recommended": train_model(narrowed(cycles, "total", "timing"), model="recommended"),
         "timing": train_model(narrowed(cycles, "timing"), model="recommended"),
     }
-
-
-def load_models() -> dict[str, Model]:
-    return {name: load_model(FOLDER / f"{name}.json") for name in MODELS}
 
 
 def probability(model: Model, table: pd.DataFrame) -> pd.Series:
@@ -115,3 +146,7 @@ def _correlation(x: Any, y: Any) -> dict[str, Any]:
 
 def _plain(interval: Any) -> dict[str, float]:
     return {name: round(float(value), 4) for name, value in interval._asdict().items()}
+
+
+if __name__ == "__main__":
+    run(__file__, compute, SETTINGS)

@@ -1,0 +1,45 @@
+"""The strides of gaitpdb, and the one way in which the chapter on steps scores any features."""
+
+from typing import Any, NamedTuple
+
+import pandas as pd
+from sklearn.model_selection import RepeatedStratifiedKFold
+
+import vgpd
+from vgpd.book import open_study
+from vgpd.evaluation.classifiers import CLASSIFIERS
+from vgpd.evaluation.result import Result
+from vgpd.evaluation.scores import score
+from vgpd.tools.audit.baselines import plain
+
+
+class Tested(NamedTuple):
+    """One kind of feature in folds of people, and with each study left out."""
+
+    by_person: Result
+    by_study: Result
+
+    def against(self, shape: "Tested") -> dict[str, Any]:
+        """The two AUCs, and the lead of the first over that of the stance's shape."""
+        return {
+            "auc": plain(self.by_person.estimates()["auc"]),
+            "lead": plain(self.by_person.lead_over(shape.by_person, "auc")),
+            "by_study": round(score(self.by_study.predictions)["auc"], 6),
+        }
+
+
+def strides(pattern: str = "") -> pd.DataFrame:
+    """The committed table, with each person's study and the features that match a pattern."""
+    table = open_study(published=True).table("gaitpdb", segments="cycles")
+    table = table.assign(study=table["participant_id"].str[:2])  # An ID starts with its study.
+    return table.filter(regex=f"^participant_id|^visit|^group|^study|{pattern}")
+
+
+def tested(features: pd.DataFrame, C: float, repeats: int, seed: int) -> Tested:
+    """By a logistic regression. The smaller `C` is, the more its weights are held back."""
+    model = CLASSIFIERS["logistic"].make(seed).set_params(C=C)
+    cv = RepeatedStratifiedKFold(n_splits=5, n_repeats=repeats, random_state=seed)
+    return Tested(
+        vgpd.evaluate(features, model=model, scaling="standard", cv=cv),
+        vgpd.evaluate(features, model=model, scaling="standard", hold_out="study"),
+    )

@@ -1,0 +1,42 @@
+"""Can the features of a walk, or a confound, predict the motor score of gaitpdb's patients?
+
+It needs gaitpdb, and takes about 15 seconds.
+"""
+
+from typing import Any
+
+from sklearn.model_selection import RepeatedKFold
+
+import vgpd
+from experiments._storing import run
+from vgpd.book import open_study
+from vgpd.evaluation.splits import ByPerson
+from vgpd.features.columns import with_columns
+from vgpd.tools.audit.baselines import joined
+from vgpd.tools.feature_sets.confounds import confound_tables
+
+CHEAP = True
+#: The model is any that `vgpd.evaluate` knows by name for a numeric score, such as "ridge".
+SETTINGS = {"model": "forest", "repeats": 2, "seed": 0}
+
+
+def compute(model: str, repeats: int, seed: int) -> dict[str, Any]:
+    study = open_study(published=True)
+    cohort, walks = study.cohort("gaitpdb"), study.table("gaitpdb")
+    timing = study.conventional(walks)
+    kinds = {"Graph": walks, "Conventional": timing, "Both": joined(walks, timing)}
+    # region: score
+    scored = with_columns(walks, ["updrs3"], cohort)
+    folds = ByPerson(RepeatedKFold(n_splits=5, n_repeats=repeats, random_state=seed))
+    result = vgpd.evaluate(scored, label="updrs3", model=model, cv=folds, seed=seed)
+    known = confound_tables(None, with_columns(scored, ["age", "sex", "site", "batch"], cohort))
+    results = {kind: result.with_features(part) for kind, part in (kinds | known).items()}
+    # endregion
+    return {
+        kind: each.summary().loc[["mae", "spearman"]].round(4).to_dict("index")
+        for kind, each in results.items()
+    }
+
+
+if __name__ == "__main__":
+    run(__file__, compute, SETTINGS)

@@ -1,0 +1,82 @@
+"""Which features of a stride tell patients from controls, and is it only slow walking?
+
+It needs gaitpdb for the walking speeds, and takes about ten seconds.
+"""
+
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.optimize import linear_sum_assignment
+
+import vgpd
+from experiments._storing import run
+from experiments._strides import strides, tested
+from vgpd.cohorts.cohort import KEYS, Cohort
+from vgpd.evaluation.result import Result
+from vgpd.features.selecting import recordings_behind
+from vgpd.tools.procedure import CANDIDATES
+
+SETTINGS = {"C": 0.03, "repeats": 3, "seed": 0, "matched_m_s": 0.05}
+
+
+def compute(C: float, repeats: int, seed: int, matched_m_s: float) -> dict[str, Any]:
+    cohort = vgpd.load_cohort("gaitpdb")
+    # region: kinds
+    graphs = CANDIDATES["graphs"]
+    kinds = {
+        "Shape": strides("shape"),
+        "Shape, of the total alone": strides("total.shape"),
+        "Timing": strides("timing"),
+        "The 13 of each stance": strides(graphs),
+        "Shape and the 13": strides(f"shape|{graphs}"),
+    }
+    results = {kind: tested(table, C, repeats, seed) for kind, table in kinds.items()}
+    # endregion
+    return {
+        "kinds": {kind: result.against(results["Shape"]) for kind, result in results.items()},
+        "speed": beyond_speed(cohort, results["Shape"].by_person, matched_m_s),
+    }
+
+
+def beyond_speed(cohort: Cohort, shape: Result, matched_m_s: float) -> dict[str, Any]:
+    """The people and the AUC of walking speed, and of the shape once speed is known."""
+    said = recordings_behind(cohort, shape.table).groupby(KEYS)["walking_speed_m_s"].first()
+    table = shape.table.join(said.astype(float).rename("speed"), on=KEYS).dropna(subset="speed")
+    table = table.reset_index(drop=True)
+    alone = table[[*KEYS, "group"]].assign(**{"person.speed.m_s": table["speed"]})
+    evaluate = partial(vgpd.evaluate, model=shape.pipeline, cv=shape.cv)
+    results = {"Walking speed alone": evaluate(alone), "The shape": evaluate(table)}
+    for names in (["study"], ["speed"], ["speed", "study"]):
+        results[f"The shape, adjusted for {' and '.join(names)}"] = evaluate(table, adjust=names)
+    matched = matched_people(table, matched_m_s)
+    for name in ("Walking speed alone", "The shape"):
+        predictions = results[name].predictions
+        among = predictions[predictions["participant_id"].isin(matched)]
+        results[f"{name}, in matched pairs"] = replace(results[name], predictions=among)
+    return {
+        name: {
+            "people": result.predictions["participant_id"].nunique(),
+            "auc": {key: round(v, 4) for key, v in result.estimates()["auc"]._asdict().items()},
+        }
+        for name, result in results.items()
+    }
+
+
+def matched_people(table: pd.DataFrame, matched_m_s: float) -> list[str]:
+    """As many pairs as can be made of a patient and a control of one study and one speed."""
+    people = []
+    for _, rows in table.groupby("study"):
+        patients, controls = (rows[rows["group"] == group] for group in ("pd", "control"))
+        gaps = np.abs(np.subtract.outer(patients["speed"].to_numpy(), controls["speed"].to_numpy()))
+        near = gaps <= matched_m_s + 1e-9
+        for i, j in zip(*linear_sum_assignment(np.where(near, gaps**2, 1e3)), strict=True):
+            if near[i, j]:
+                people += [patients["participant_id"].iloc[i], controls["participant_id"].iloc[j]]
+    return people
+
+
+if __name__ == "__main__":
+    run(__file__, compute, SETTINGS)
