@@ -1,6 +1,6 @@
 """Which features of a stride tell patients from controls, and is it only slow walking?
 
-It needs gaitpdb for the walking speeds, and takes about ten seconds.
+It needs gaitpdb for the walking speeds, and takes about 15 seconds.
 """
 
 from dataclasses import replace
@@ -19,6 +19,7 @@ from vgpd.evaluation.result import Result
 from vgpd.features.selecting import recordings_behind
 from vgpd.tools.procedure import CANDIDATES
 
+CHEAP = True
 SETTINGS = {"C": 0.03, "repeats": 3, "seed": 0, "matched_m_s": 0.05}
 
 
