@@ -11,11 +11,15 @@ from sklearn.feature_selection import SelectKBest
 from vgpd.book.display import text
 from vgpd.cohorts.cohort import Cohort
 from vgpd.cohorts.labels import class_order
+from vgpd.evaluation.intervals import Estimate
 from vgpd.evaluation.metrics import NAMES
 from vgpd.evaluation.result import Result
-from vgpd.evaluation.scores import score_each_split
+from vgpd.evaluation.scores import estimate, paired_difference, score_each_split
 from vgpd.features.selecting import KEYS
 from vgpd.figures.style import class_names, words
+
+#: A result as it is stored. See `outcome`.
+Outcome = Mapping[str, Any]
 
 
 def with_interval(estimate: Any, sign: bool = False) -> str:
@@ -35,9 +39,9 @@ def p_value(p: float) -> str:
     return "under 0.001" if p < 0.001 else f"{p:.3f}"
 
 
-def headline(result: Result) -> pd.DataFrame:
-    """Each score with its interval, beside chance."""
-    rows = result.summary().rename(index=NAMES)
+def headline(result: Result | pd.DataFrame) -> pd.DataFrame:
+    """Each score of a result, or of its summary, with its interval and beside chance."""
+    rows = (result.summary() if isinstance(result, Result) else result).rename(index=NAMES)
     scores = rows.apply(with_interval, axis=1)
     return pd.DataFrame({"Score (95% interval)": scores, "Chance": rows["chance"]})
 
@@ -78,23 +82,46 @@ def spread(values: Any) -> str:
     return plus_minus(100 * np.mean(values), 100 * np.std(values, ddof=1))
 
 
+def outcome(result: Result) -> Outcome:
+    """What the paper's tables need of a result under its protocol, as JSON."""
+    predictions = result.predictions.round(4).to_dict("list")
+    return {"features": _width(result), "searches": result.searches, "predictions": predictions}
+
+
+def validation(outcome: Outcome) -> list[float]:
+    """The accuracy with which each split's winner won its search."""
+    return [search["validation"] for search in outcome["searches"]]
+
+
+def accuracy(outcome: Outcome) -> float:
+    """The mean of the splits' test accuracies."""
+    rows = pd.DataFrame(outcome["predictions"])
+    return round((rows["true"] == rows["predicted"]).groupby(rows["split"]).mean().mean(), 9)
+
+
+def lead(first: Outcome, second: Outcome, metric: str = "accuracy") -> Estimate:
+    """One outcome's score less another's on the same splits, with a 95% interval."""
+    ours, theirs = (pd.DataFrame(one["predictions"]) for one in (first, second))
+    return paired_difference(ours, theirs, metric)
+
+
 def as_in_the_paper(
-    results: Mapping[str, Result], reported: Mapping[str, tuple], *, full: bool = False
+    outcomes: Mapping[str, Outcome], reported: Mapping[str, tuple], *, full: bool = False
 ) -> pd.DataFrame:
     """The mean and SD over splits, and our interval, each over the paper's own row if it has one.
 
     With `full`, precision and recall too.
     """
     rows = {}
-    for name, result in results.items():
-        each = score_each_split(result.predictions)
-        ours = {"Features": _width(result)} | {"Test accuracy": spread(each["accuracy"])}
-        low, high = result.estimates()["accuracy"][1:]
+    for name, one in outcomes.items():
+        each = score_each_split(predictions := pd.DataFrame(one["predictions"]))
+        ours = {"Features": one["features"], "Test accuracy": spread(each["accuracy"])}
+        low, high = estimate(predictions)["accuracy"][1:]
         ours["95% interval"] = f"{100 * low:.0f}–{100 * high:.0f}"
-        ours["Validation"] = spread([search["validation"] for search in result.searches])
+        ours["Validation"] = spread(validation(one))
         if full:
             ours |= {"Precision": spread(each["precision"]), "Recall": spread(each["uar"])}
-        title = f"{name}: {_width(result)} features" if full else name
+        title = f"{name}: {one['features']} features" if full else name
         rows[title, "ours"] = ours | {"F1": spread(each["f1"])}
         if numbers := reported.get(name):
             pairs = (plus_minus(mean, sd) for mean, sd in np.reshape(numbers, (3, 2)))
@@ -105,17 +132,20 @@ def as_in_the_paper(
     return table.drop(columns="Features") if table["Features"].nunique() == 1 or full else table
 
 
-def extremes(results: Mapping[str, Result]) -> str:
+def has_a_clear_gap(outcomes: Mapping[str, Outcome]) -> bool:
+    """Whether the best accuracy is above the worst by more than their uncertainty."""
+    best, worst = max(outcomes.values(), key=accuracy), min(outcomes.values(), key=accuracy)
+    return best is not worst and lead(best, worst).low > 0
+
+
+def extremes(outcomes: Mapping[str, Outcome]) -> str:
     """A sentence on the best and the worst accuracy, and on whether they can be told apart."""
-    means = {
-        n: score_each_split(r.predictions)["accuracy"].mean().round(9) for n, r in results.items()
-    }
+    means = {name: accuracy(one) for name, one in outcomes.items()}
     best, worst = max(means, key=means.__getitem__), min(means, key=means.__getitem__)
     if best == worst:
         where = " in every row" if len(means) > 1 else ""
         return f"Test accuracy is {means[best]:.1%}{where}."
-    gap = results[best].lead_over(results[worst], "accuracy")
-    verdict = "is beyond" if gap.low > 0 else "is within"
+    verdict = "is beyond" if has_a_clear_gap(outcomes) else "is within"
     return (
         f"Our test accuracy runs from {means[worst]:.1%} for {worst} "
         f"to {means[best]:.1%} for {best}. "

@@ -1,4 +1,7 @@
-"""The main paper's dense network, on a feature table and under the paper's protocol."""
+"""The main paper's dense network, on a feature table and under the paper's protocol.
+
+It needs the extra ``deep``, and takes a few seconds.
+"""
 
 from collections.abc import Callable
 from functools import partial
@@ -7,15 +10,39 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from experiments._storing import run
+from vgpd.book import inputs, open_study
 from vgpd.evaluation.predictions import assemble
-from vgpd.evaluation.problem import Problem, person_weights
+from vgpd.evaluation.problem import Problem, make_problem, person_weights
 from vgpd.evaluation.splits import holdouts_by_person
 from vgpd.tools.networks import require_deep
 from vgpd.tools.networks.scoring import hold_out
 from vgpd.tools.networks.spec import Schedule
 
+SETTINGS = {"seed": 0}
 #: The paper gives no patience or batch size. These are common choices.
 SCHEDULE = Schedule(epochs=200, patience=30, batch_size=32, learning_rate=0.01, watch="loss")
+
+
+# region: layers
+def layers(features: int, classes: int) -> Any:
+    from torch import nn
+
+    return nn.Sequential(
+        *(nn.Linear(features, 64), nn.ReLU()),
+        *(nn.Linear(64, 32), nn.ReLU()),
+        *(nn.Linear(32, 16), nn.ReLU()),
+        *(nn.Dropout(0.2), nn.Linear(16, classes)),
+    )
+
+
+# endregion
+
+
+def compute(seed: int) -> dict[str, Any]:
+    study = open_study(published=True)
+    tables = {"simulated": inputs.main_fusion(study.table("simulated")), "turning": study.table()}
+    return {name: evaluate_dense(make_problem(t), layers, seed) for name, t in tables.items()}
 
 
 def evaluate_dense(
@@ -37,3 +64,7 @@ def evaluate_dense(
         probabilities.append(trained.probabilities(problem.X[test]))
     predictions = assemble(problem, splits, np.concatenate(probabilities).astype(float).round(4))
     return {"predictions": predictions.to_dict("list"), "runs": runs}
+
+
+if __name__ == "__main__":
+    run(__file__, compute, SETTINGS)

@@ -4,11 +4,12 @@ Each table has six channels of four features. A channel's features share half of
 and half of that belongs to the person. Two channels rise by `effect` for each step of the label.
 The models are cheap, so that there can be thousands of tables: a forest of 25 trees, or a ridge.
 Where features are adjusted, the model has to be linear, and is a logistic regression.
+
+It needs no cohort, and takes over an hour. Ask for fewer tables, and it is quicker.
 """
 
 import warnings
 from collections.abc import Callable, Iterator
-from functools import partial
 from itertools import product
 from typing import Any, Self
 
@@ -20,7 +21,8 @@ from sklearn.ensemble import RandomForestClassifier
 from sklearn.model_selection import RepeatedStratifiedKFold
 
 import vgpd
-from vgpd._storage.results import load_or_compute
+from experiments._storing import run
+from vgpd._progress import progress
 from vgpd.cohorts.cohort import STAGES
 from vgpd.evaluation import scores
 from vgpd.evaluation.permutation import permuted_score
@@ -33,6 +35,33 @@ from vgpd.features.table import feature_columns, only
 from vgpd.tools.statistics.calibration import curve
 from vgpd.tools.statistics.external import site_splits
 from vgpd.tools.statistics.repeated import paired_tests
+
+SETTINGS = {
+    "seed": 0,
+    # For each of TESTS, the tables with no effect. A tenth as many have this one.
+    "effect": 1.5,
+    "tests": {
+        "One visit each, 35 people": 200,
+        "Paired visits, 12 people": 200,
+        "Uneven visits, 24 people": 400,
+        "A score over uneven visits, 24 people": 100,
+        "Windows with episodes, 10 people": 100,
+        "One site out, 36 people": 100,
+        "Adjusted for age, 36 people": 100,
+    },
+    # For each of INTERVALS, the tables of each effect.
+    "intervals": {
+        "Three stages, 35 people": 200,
+        "Paired visits, 12 people": 100,
+        "A second cohort of 30": 50,
+        "5 against 95": 100,
+        "2 against 98": 100,
+        "A score, 35 people": 50,
+        "A score, 10 people": 50,
+        "A score, a second cohort of 30": 50,
+    },
+    "retests": 1000,
+}
 
 _CHANNELS, _FEATURES = 6, 4
 _SHUFFLES = 19
@@ -125,6 +154,19 @@ INTERVALS: dict[str, tuple[Design, tuple[float, ...], dict[str, Any]]] = {
 }
 
 
+def compute(
+    seed: int, effect: float, tests: dict[str, int], intervals: dict[str, int], retests: int
+) -> dict[str, Any]:
+    return {
+        "null": {name: rejections(name, 0, count, seed) for name, count in tests.items()},
+        "power": {
+            name: rejections(name, effect, count // 10, seed) for name, count in tests.items()
+        },
+        "covered": {name: coverage(name, count, seed) for name, count in intervals.items()},
+        "retests": retest_coverage(retests, seed),
+    }
+
+
 def made_up(
     design: Design, effect: float, rng: Rng, prefix: str = "p", times: int = 1
 ) -> pd.DataFrame:
@@ -152,16 +194,11 @@ def made_up(
     return table
 
 
-def rejections(name: str, null: int, real: int, seed: int = 0) -> list[float]:
-    """How often p is 0.05 or less: in `real` tables with an effect of 1.5, and in `null` ones."""
+def rejections(name: str, effect: float, tables: int, seed: int) -> float:
+    """The share of tables in which p is 0.05 or less."""
     design, options = TESTS[name]
-
-    def compute(step: list[Any]) -> float:
-        effect, tables = step
-        rngs = (np.random.default_rng([seed, number]) for number in range(tables))
-        return float(np.mean([rejects(design, effect, rng, **options) for rng in rngs]))
-
-    return load_or_compute("rejections", [name, seed], compute, [[1.5, real], [0, null]])
+    rngs = (np.random.default_rng([seed, number]) for number in progress(range(tables), name))
+    return float(np.mean([rejects(design, effect, rng, **options) for rng in rngs]))
 
 
 def rejects(design: Design, effect: float, rng: Rng, **options: Any) -> bool:
@@ -180,12 +217,12 @@ def rejects(design: Design, effect: float, rng: Rng, **options: Any) -> bool:
     return all(shuffled < observed for shuffled in each)
 
 
-def coverage(name: str, tables: int, seed: int = 0) -> pd.DataFrame:
+def coverage(name: str, tables: int, seed: int) -> list[dict[str, float]]:
     """For each effect, the share of tables in which each interval holds the truth."""
     design, effects, options = INTERVALS[name]
     # A fixed model's interval is not widened, so it takes more tables to tell 95% from less.
-    compute = partial(covered, design, tables=tables * (4 if options else 1), seed=seed, **options)
-    return pd.DataFrame(load_or_compute("coverage", [name, tables, seed], compute, effects))
+    tables *= 4 if options else 1
+    return [covered(design, effect, tables, seed, **options) for effect in progress(effects, name)]
 
 
 def covered(
@@ -203,9 +240,9 @@ def covered(
     return holds.groupby(trials["name"]).mean().round(4).to_dict()
 
 
-def retest_coverage(features: int = 2000, seed: int = 0) -> pd.DataFrame:
+def retest_coverage(features: int, seed: int) -> list[dict[str, Any]]:
     """The coverage of the ICC and of the paired median change. Each feature is a trial."""
-    rng, rows = np.random.default_rng(seed), {}
+    rng, rows = np.random.default_rng(seed), []
     draws: dict[str, Any] = {
         "normal": rng.standard_normal,
         "skewed": lambda size: rng.lognormal(0, 0.5, size),
@@ -217,11 +254,12 @@ def retest_coverage(features: int = 2000, seed: int = 0) -> pd.DataFrame:
         table = pd.DataFrame(X).add_prefix("foot.c.f").assign(visit=["1", "2"] * people)
         table["participant_id"] = np.repeat(range(people), 2)
         both = {"icc": (vgpd.reliability(table), icc), "change": (paired_tests(table, "visit"), 0)}
-        rows[f"Two visits, {people} people, {shape}", icc] = {
-            name: ((ends["low"] <= truth) & (truth <= ends["high"])).mean()
+        shares = {
+            name: float(((ends["low"] <= truth) & (truth <= ends["high"])).mean())
             for name, (ends, truth) in both.items()
         }
-    return pd.DataFrame.from_dict(rows, orient="index")
+        rows.append({"shape": shape, "people": people, "true icc": icc} | shares)
+    return rows
 
 
 def _intervals(design: Design, effect: float, rng: Rng, test: bool) -> Iterator[tuple[Any, ...]]:
@@ -268,3 +306,7 @@ def _model(table: pd.DataFrame) -> Any:
 def _evaluate(table: pd.DataFrame, **options: Any) -> Result:
     with warnings.catch_warnings(action="ignore", category=vgpd.VgpdWarning):
         return vgpd.evaluate(table, model=_model(table), n_jobs=1, **options)
+
+
+if __name__ == "__main__":
+    run(__file__, compute, SETTINGS)

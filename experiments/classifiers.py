@@ -1,0 +1,40 @@
+"""The paper's eight classifiers under its protocol, for its Tables 4 to 6.
+
+It needs only the committed tables, and takes about half an hour.
+"""
+
+from typing import Any
+
+import pandas as pd
+
+import vgpd
+from experiments._storing import run
+from vgpd.book import inputs, open_study
+from vgpd.book.tables import outcome
+from vgpd.evaluation.classifiers import CLASSIFIERS
+
+SETTINGS = {"seed": 0, "grids": {name: model.grid for name, model in CLASSIFIERS.items()}}
+
+
+# region: eight
+def eight(table: pd.DataFrame, grids: dict[str, Any], seed: int) -> dict[str, Any]:
+    return {
+        model: outcome(vgpd.evaluate(table, model=model, protocol="paper", grid=grid, seed=seed))
+        for model, grid in grids.items()
+    }
+
+
+# endregion
+
+
+def compute(seed: int, grids: dict[str, Any]) -> dict[str, Any]:
+    study = open_study(published=True)
+    fusions = inputs.fusions(study.table("simulated"))
+    return {
+        "simulated": {name: eight(table, grids, seed) for name, table in fusions.items()},
+        "turning": eight(study.table("turning"), grids, seed),
+    }
+
+
+if __name__ == "__main__":
+    run(__file__, compute, SETTINGS)

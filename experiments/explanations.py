@@ -1,0 +1,89 @@
+"""SHAP values of the paper's tuned forests, and the tests for a difference between the sexes.
+
+It needs the cohort ``turning`` for its sexes, and takes about a quarter of a minute.
+"""
+
+from typing import Any
+
+import matplotlib.pyplot as plt
+import pandas as pd
+import shap
+from matplotlib.figure import Figure
+
+import vgpd
+from experiments._storing import run
+from vgpd.book import inputs, open_study
+from vgpd.cohorts.cohort import Cohort
+from vgpd.evaluation.differences import kruskal_wallis
+from vgpd.evaluation.result import Result
+from vgpd.explanation import Explained, explain, importance
+from vgpd.figures.style import WIDTH, class_names, words
+
+CHEAP = True
+SETTINGS = {"seed": 0}
+
+
+def compute(seed: int) -> dict[str, Any]:
+    study, values = open_study(published=True), dict[str, Any]()
+    rich, real = study.table("simulated"), study.table("turning")
+    for name, table in {"simulated": rich, "turning": real}.items():
+        values[f"{name}_sexes"] = by_sex(study.cohort(name), table).to_dict("split")
+    for name, table in {"simulated": inputs.main_fusion(rich), "turning": real}.items():
+        # region: explain
+        result = vgpd.evaluate(table, protocol="paper", seed=seed)
+        explained = explain(result)
+        # endregion
+        values[name] = {
+            "importance": importance(explained).round(9).to_dict("split"),
+            "ranks": ranks(explained).to_dict("split"),
+            "person": result.predictions.iloc[0][["participant_id", "true", "predicted"]].to_dict(),
+        }
+        values[f"{name}_waterfall"] = waterfall(result, explained[0])
+    return values
+
+
+# region: ranks
+def ranks(explained: list[Explained]) -> pd.DataFrame:
+    """Each feature's rank in each split, where 1 is the most important."""
+    totals = pd.concat([importance([split]).sum(axis=1) for split in explained], axis=1)
+    return totals.round(12).rank(ascending=False).loc[importance(explained).index]
+
+
+# endregion
+
+
+# region: sexes
+def by_sex(cohort: Cohort, table: pd.DataFrame) -> pd.DataFrame:
+    severe = table[table["stage"] == "severe"]
+    sex = severe["participant_id"].map(cohort.participants.set_index("participant_id")["sex"])
+    return kruskal_wallis(severe, sex).round(6)
+
+
+# endregion
+
+
+def waterfall(result: Result, explained: Explained, row: int = 0) -> Figure:
+    """shap's waterfall for one test row, from the base rate to its prediction."""
+    chosen = (explained.base + explained.values[row].sum(axis=0)).argmax()
+    explanation = shap.Explanation(
+        explained.values[row, :, chosen] * 100,
+        explained.base[chosen] * 100,
+        result.problem.X[explained.rows[row]],
+        feature_names=[words(name) for name in explained.features],
+    )
+    with plt.rc_context({"text.parse_math": True}):  # shap's own labels are mathematics.
+        figure = plt.figure(layout="constrained")
+        shap.plots.waterfall(explanation, max_display=9, show=False)
+        figure.set_size_inches(WIDTH, 4)
+        for ax in figure.axes:
+            for label in (*ax.get_xticklabels(), *ax.get_yticklabels()):
+                label.set_fontsize(9)
+            for label in ax.texts:
+                label.set_fontsize(8)
+        name = class_names(explained.classes)[explained.classes[chosen]]
+        figure.axes[0].set_xlabel(f"probability of {name} (%)", labelpad=14)
+    return figure
+
+
+if __name__ == "__main__":
+    run(__file__, compute, SETTINGS)
