@@ -1,7 +1,6 @@
 """How each job grows with the people in a made-up table of 78 features.
 
-Each job has a new process and one thread, and start-up is not timed. The release does the two jobs
-that it was slow at, on the smaller tables. It needs Linux or macOS.
+Each job has a new process and one thread, and start-up is not timed. It needs Linux or macOS.
 """
 
 import json
@@ -12,7 +11,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from benchmarks.recording import arguments, checkouts, publish, run_python
+from benchmarks.recording import arguments, publish, run_python
 from vgpd.features.network import FEATURES
 
 #: Each job's code, and its numbers of people. `table` is the file ``{n}.csv``.
@@ -41,7 +40,6 @@ JOBS = {
         (400, 2000, 4000),
     ),
 }
-BEFORE = {"forest": (400, 2000), "summary": (400, 2000)}
 WARM_UP = 30
 
 _TIMED = """
@@ -75,38 +73,25 @@ def write_table(path: Path, n_people: int, seed: int) -> None:
 
 
 def main() -> int:
-    parser = arguments(__doc__)
-    parser.add_argument("--no-release", action="store_true", help="skip the slower half")
-    args = parser.parse_args()
-    wanted: dict[str, dict] = {
-        "now": {job: sizes for job, (_, sizes) in JOBS.items()},
-        "before": {} if args.no_release else BEFORE,
-    }
-    runs: dict[str, dict[str, dict]] = {"now": {}, "before": {}}
+    args = arguments(__doc__).parse_args()
+    runs = {}
     with tempfile.TemporaryDirectory() as scratch:
         for n in (WARM_UP, 200, 400, 2000, 4000):
             write_table(Path(scratch) / f"{n}.csv", n, 0)
             write_table(Path(scratch) / f"new{n}.csv", n, 1)
-        for name, checkout in checkouts().items():
-            for job, sizes in wanted[name].items():
-                command = "-c", _TIMED, JOBS[job][0], WARM_UP, *sizes
-                output = run_python(checkout, Path(scratch), *command)[0]
-                sized = json.loads(output.splitlines()[-1])
-                runs[name][job] = {str(n): sized[str(n)] for n in sizes}
-                print(name, job, runs[name][job], file=sys.stderr)
-
-    def seconds(name: str) -> pd.DataFrame:
-        return pd.DataFrame(runs[name]).map(lambda run: run["seconds"], na_action="ignore")
-
-    now = seconds("now")
-    growth = (now.loc["4000"] / now.loc["400"]).fillna(now.loc["2000"] / now.loc["200"])
+        for job, (code, sizes) in JOBS.items():
+            output = run_python(Path(scratch), "-c", _TIMED, code, WARM_UP, *sizes)[0]
+            sized = json.loads(output.splitlines()[-1])
+            runs[job] = {str(n): sized[str(n)] for n in sizes}
+            print(job, runs[job], file=sys.stderr)
+    seconds = pd.DataFrame(runs).map(lambda run: run["seconds"], na_action="ignore")
+    growth = seconds.loc["4000"] / seconds.loc["400"]
+    growth = growth.fillna(seconds.loc["2000"] / seconds.loc["200"])
     print(f"Time for ten times the people:\n{growth.dropna().round(1)}")
-    if runs["before"]:
-        print(f"Times faster than the release:\n{(seconds('before') / now[list(BEFORE)]).round(1)}")
     print("Times faster than scikit-learn:")
-    print((now["scikit-learn's fit"] / now["our fit"]).round(1))
+    print((seconds["scikit-learn's fit"] / seconds["our fit"]).round(1))
     if args.publish:
-        publish("people", runs)
+        publish("people", {"jobs": runs})
     return 0
 
 

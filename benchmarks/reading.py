@@ -1,7 +1,7 @@
 """The time and memory of reading a long CSV, a day's recording and a workbook.
 
-Each job runs in a new process, on made-up samples, here and in the release. It needs Linux or
-macOS, and 500 MB of scratch space.
+Each job runs in a new process, on made-up samples. It needs Linux or macOS, and 500 MB of scratch
+space.
 """
 
 import sys
@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from benchmarks.recording import arguments, checkouts, publish, run_python
+from benchmarks.recording import arguments, publish, run_python
 
 RATE_HZ = 100
 CHANNELS = ["acc_x", "acc_y", "acc_z", "gyr_x", "gyr_y", "gyr_z"]
@@ -22,10 +22,7 @@ _MEASURE_DAY = "-m", "vgpd", "features", "day.csv", "--window", "10", "--jobs", 
 # Prints the processor time of each of several reads of a file, without start-up.
 _TIMED = """
 import sys, time, pandas
-try:
-    from vgpd.tools.readers import read_recording
-except ImportError:
-    from vgpd.readers import read_recording
+from vgpd.tools.readers import read_recording
 for reader in sys.argv[2:]:
     start = time.process_time()
     {"vgpd": read_recording, "pandas": pandas.read_csv}[reader](sys.argv[1])
@@ -46,9 +43,9 @@ def write_csv(path: Path, n_rows: int, *, timestamps: bool = False) -> None:
             file.writelines(f"{t},{row}\n" for t, row in zip(times.tolist(), rows, strict=False))
 
 
-def measure(checkout: Path, scratch: Path) -> dict[str, float]:
+def measure(scratch: Path) -> dict[str, float]:
     def seconds(name: str, *readers: str) -> list[float]:
-        output, _ = run_python(checkout, scratch, "-c", _TIMED, name, *readers)
+        output, _ = run_python(scratch, "-c", _TIMED, name, *readers)
         return list(map(float, output.split()))
 
     figures = {}
@@ -57,12 +54,13 @@ def measure(checkout: Path, scratch: Path) -> dict[str, float]:
         figures[f"csv_with_{name}_s"] = min(times[::2])
         figures[f"csv_with_{name}_over_pandas"] = min(times[::2]) / min(times[1::2])
     figures["workbook_s"], figures["workbook_again_s"] = seconds("walk.xlsx", "vgpd", "vgpd")
-    figures["day_mb"] = run_python(checkout, scratch, *_MEASURE_DAY, "--end", "60")[1]
+    figures["day_mb"] = run_python(scratch, *_MEASURE_DAY, "--end", "60")[1]
+    figures["whole_day_mb"] = run_python(scratch, *_MEASURE_DAY)[1]
     return {name: round(value, 3) for name, value in figures.items()}
 
 
 def main() -> int:
-    args, code = arguments(__doc__).parse_args(), checkouts()
+    args = arguments(__doc__).parse_args()
     with tempfile.TemporaryDirectory() as folder:
         scratch = Path(folder)
         write_csv(scratch / "seconds.csv", 10**6)
@@ -73,13 +71,10 @@ def main() -> int:
         sizes = {
             path.name: round(path.stat().st_size / 1e6, 1) for path in sorted(scratch.iterdir())
         }
-        runs = {name: measure(checkout, scratch) for name, checkout in code.items()}
-        runs["now"]["whole_day_mb"] = run_python(code["now"], scratch, *_MEASURE_DAY)[1]
-    table = pd.DataFrame(runs)
-    table["before / now"] = (table["before"] / table["now"]).round(1)
-    print(table.to_string(na_rep=""))
+        figures = measure(scratch)
+    print(pd.Series(figures).to_string())
     if args.publish:
-        publish("reading", {"megabytes": sizes, **runs})
+        publish("reading", {"megabytes": sizes, "figures": figures})
     return 0
 
 

@@ -3,7 +3,6 @@
 import argparse
 import json
 import os
-import shutil
 import subprocess
 import sys
 import tempfile
@@ -15,10 +14,8 @@ from typing import Any
 from llvmlite.binding import get_host_cpu_features
 
 from vgpd._storage.files import write_text
-from vgpd._storage.paths import book_dir, cache_dir
+from vgpd._storage.paths import book_dir
 from vgpd._storage.results import provenance
-
-RELEASE = "c16b2d5"
 
 
 def arguments(description: str | None) -> argparse.ArgumentParser:
@@ -43,39 +40,27 @@ def best_time(work: Callable[[], Any], budget_s: float = 0.5) -> tuple[float, An
     return min(times), result
 
 
-def checkouts() -> dict[str, Path]:
-    """This checkout, and the release, which is taken from git the first time."""
-    release = cache_dir() / f"release-{RELEASE}"
-    if not release.exists():
-        with tempfile.TemporaryDirectory() as scratch:
-            archive = Path(scratch) / "release.zip"
-            subprocess.run(["git", "archive", "-o", archive, RELEASE], cwd=book_dir(), check=True)
-            shutil.unpack_archive(archive, partial := release.with_suffix(".part"))
-            partial.rename(release)
-    return {"now": book_dir(), "before": release}
-
-
-def run_python(checkout: Path, folder: Path, *command: object) -> tuple[str, int]:
+def run_python(folder: Path, *command: object) -> tuple[str, int]:
     """The output and the peak megabytes of Python, with this checkout and an empty cache."""
     with tempfile.TemporaryDirectory() as cache:
         child = subprocess.Popen(
             [sys.executable, *map(str, command)],
             cwd=folder,
-            env=os.environ | {"PYTHONPATH": str(checkout), "VGPD_CACHE": cache},
+            env=os.environ | {"PYTHONPATH": str(book_dir()), "VGPD_CACHE": cache},
             stdout=subprocess.PIPE,
             text=True,
         )
         output = child.stdout.read() if child.stdout else ""
         _, status, usage = os.wait4(child.pid, 0)
     if status:
-        sys.exit(f"error: a job failed in {checkout}")
+        sys.exit("error: a job failed")
     return output, round(usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10))
 
 
 def publish(name: str, outcome: dict[str, Any]) -> None:
     flags = [Path(flag).name for flag in sys.argv[1:] if flag != "--publish"]  # No local paths.
     record = {
-        "command": " ".join([f"python -m benchmarks.{name}", *flags, "--publish"]),
+        "command": " ".join([f"python -m benchmarks.{name}", *flags]),
         **provenance(),
         **outcome,
     }

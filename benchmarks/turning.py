@@ -1,6 +1,6 @@
-"""From the files of turning to a table, on one thread: vgpd, the release, and pandas with igraph.
+"""From the files of turning to a table, on one thread: vgpd, and pandas with igraph.
 
-igraph takes about a minute for each file, so all three get the same few, evenly spread over the
+igraph takes about a minute for each file, so both get the same few, evenly spread over the
 turning trials. They take turns, a file at a time. It needs the benchmark extra and the cohort.
 """
 
@@ -17,7 +17,7 @@ import pandas as pd
 
 import vgpd
 from benchmarks.peers import with_igraph
-from benchmarks.recording import arguments, checkouts, publish, run_python
+from benchmarks.recording import arguments, publish, run_python
 from vgpd.features.network import FEATURES
 
 WINDOW_S, RATE_HZ = 30, 128
@@ -61,11 +61,10 @@ def race(path: Path, channels: list[str]) -> dict[str, float]:
             "participant_id,source,path,sampling_rate_hz,channels\n"
             f"p,shank,trial.txt,{RATE_HZ},{' '.join(channels)}\n"
         )
-        for name, checkout in checkouts().items():
-            took, table = run_python(checkout, Path(scratch), "-c", _OURS)[0].split("\n", 1)
-            seconds[name] = float(took)
-            if not np.allclose(pd.read_csv(io.StringIO(table))[names].iloc[0], theirs, rtol=1e-6):
-                sys.exit(f"error: the tables of {path.name} disagree")
+        took, table = run_python(Path(scratch), "-c", _OURS)[0].split("\n", 1)
+    seconds["vgpd"] = float(took)
+    if not np.allclose(pd.read_csv(io.StringIO(table))[names].iloc[0], theirs, rtol=1e-6):
+        sys.exit(f"error: the tables of {path.name} disagree")
     print(path.name, seconds, file=sys.stderr)
     return seconds
 
