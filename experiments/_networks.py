@@ -1,6 +1,7 @@
 """What the networks' experiments share: their cohorts, and a score over several seeds."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
@@ -17,13 +18,20 @@ FEET = ["left_foot", "right_foot"]
 #: In these, not everyone starts and stops.
 WITHOUT_TRANSITIONS = ("vowels", "spirals", "gaitpdb", "turning")
 FULL_SEEDS = 3
+#: The papers' four classes on gaitpdb: controls as 0, and three Hoehn and Yahr grades. Under its
+#: own name, vgpd predicts that grade among the patients alone.
+FOUR_CLASSES = "control_or_grade"
 
 
 def cohort(name: str) -> Cohort:
     """A known cohort, or as many simulated people as the transition paper had."""
     if name == TRIMODAL:
         return vgpd.load_cohort("simulated", patients=44, controls=40, pen=True)
-    return vgpd.load_cohort(name)
+    people = vgpd.load_cohort(name)
+    if name != "gaitpdb":
+        return people
+    grades = {FOUR_CLASSES: people.recordings["hoehn_yahr"]}
+    return replace(people, recordings=people.recordings.assign(**grades))
 
 
 def score(
@@ -49,7 +57,8 @@ def score(
 def as_repeats(outcomes: list[Outcome]) -> Outcome:
     """One outcome of several, each of whose splits are numbered on from those before."""
     predictions = repeated([pd.DataFrame(outcome["predictions"]) for outcome in outcomes])
-    joined = outcomes[0] | {"predictions": predictions.to_dict("list"), "seeds": len(outcomes)}
+    joined = outcomes[0] | {"predictions": predictions.to_dict("list")}
+    joined["seeds"] = len(outcomes)
     if "parts" not in joined:
         return joined | {"runs": [run for outcome in outcomes for run in outcome["runs"]]}
     parts = {kind: as_repeats([o["parts"][kind] for o in outcomes]) for kind in joined["parts"]}

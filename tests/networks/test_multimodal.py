@@ -2,13 +2,15 @@
 
 import json
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
 import pytest
 
 import vgpd
-from experiments import comparison, multimodal, multimodal_baseline, multimodal_probing
+from experiments import _networks, _probing, end_to_end, transition_baselines, transition_cnn
+from vgpd.book import rivals
 from vgpd.cohorts.cohort import Cohort
 from vgpd.evaluation.scores import score
 from vgpd.tools import networks
@@ -19,6 +21,7 @@ from vgpd.tools.networks.tuning import tune
 from vgpd.tools.readers import Recording
 
 torch = pytest.importorskip("torch")
+training = pytest.importorskip("vgpd.tools.networks.training")
 #: Small enough to train in seconds.
 OPTIONS = {
     "transition_cnn": {"trials": 1, "epochs": 10, "batch_size": 8, "most": 2, "at": "windows"},
@@ -120,13 +123,43 @@ def test_no_test_person_tunes_or_stops_a_network_and_another_seed_keeps_the_fold
     first, second = (pd.DataFrame(outcome["predictions"]) for outcome in seeds)
     assert first[SAME].equals(second[SAME])
     assert seen[:5] != seen[5:] and not first.equals(second)
-    tested = pd.DataFrame(multimodal.as_repeats(seeds)["predictions"]).groupby("split")
+    tested = pd.DataFrame(_networks.as_repeats(seeds)["predictions"]).groupby("split")
     for (fitting, stopping), (_, test) in zip(seen, tested, strict=True):
         everyone = [*fitting, *stopping, *test["participant_id"]]
         assert sorted(everyone) == list(cohort.participants["participant_id"])
 
 
-def test_layers_count_as_the_published_ones_only_if_they_compute_the_same():
+@pytest.mark.parametrize(
+    ("build", "system", "modality", "shape"),
+    [
+        (transition_cnn.cnn, "transition_cnn", "speech", (1, 40, 65)),
+        (transition_cnn.cnn, "transition_cnn", "gait", (6, 60, 65)),
+        (transition_cnn.cnn, "transition_cnn", "pen", (16, 180)),
+        (end_to_end.gait_network, "end_to_end", "gait", (6, 300)),
+    ],
+)
+def test_the_layers_that_the_book_shows_compute_what_the_packages_do(
+    build, system, modality, shape
+):
+    spec, rng = networks.networks_of(system)[modality], np.random.default_rng(0)
+    tuned = {key: values for key, values in spec.space.items() if key in spec.build_options}
+    drawn = [{key: rng.choice(values).item() for key, values in tuned.items()} for _ in range(3)]
+    for classes, settings in zip((2, 3, 4, 2), [{}, *drawn], strict=True):
+        options = {**spec.build_options, **settings}
+        shown, ours = (partial(each, shape, classes, **options) for each in (build, spec.build))
+        assert training.fingerprint(shown, shape) == training.fingerprint(ours, shape)
+
+
+def test_a_scripts_own_layers_are_those_that_are_trained(monkeypatch):
+    def linear(shape, classes):
+        return torch.nn.Sequential(torch.nn.Flatten(), torch.nn.Linear(np.prod(shape), classes))
+
+    monkeypatch.setattr(_networks, "cohort", lambda _: planted("foot", people=10))
+    outcome = _networks.score("end_to_end", "", {}, seeds=2, layers={"gait": linear}, epochs=1)
+    assert [run["parameters"] for run in outcome["parts"]["gait"]["runs"]] == [2 * 600 + 2] * 10
+
+
+def test_layers_share_a_checkpoint_only_if_they_compute_the_same():
     published = networks.networks_of("end_to_end")["gait"].build
 
     class Renamed(published):
@@ -136,8 +169,6 @@ def test_layers_count_as_the_published_ones_only_if_they_compute_the_same():
         def forward(self, x):
             return self.out(self.read(x)[0].amax(dim=1))
 
-    assert multimodal.if_changed(Renamed, "end_to_end", "gait") is None
-    assert multimodal.if_changed(WithoutAttention, "end_to_end", "gait") is WithoutAttention
     # They have the same layers, and still the last must not take up the others' checkpoint.
     curves = [
         Experiment(planted("foot"), "end_to_end", epochs=1, build=build).fit(np.arange(20)).curves
@@ -153,7 +184,7 @@ def test_attention_is_ranked_from_the_stillest_moments_to_the_busiest():
             return super().read(x)[0], change.softmax(dim=1)[..., None]
 
     experiment = Experiment(planted("foot", people=10), "end_to_end", epochs=1, build=Restless)
-    for run in multimodal_probing.attention(experiment)["runs"]:
+    for run in _probing.attention(experiment)["runs"]:
         for fifths in run["emphasis"].values():
             assert fifths == sorted(set(fifths))
             assert np.mean(fifths) == pytest.approx(1, abs=1e-3)
@@ -165,7 +196,7 @@ def test_across_cohorts_only_the_stated_share_of_training_people_is_added(monkey
         for _ in range(2)
     )
     seen, problem = spied(monkeypatch), target.examples.problem
-    report = multimodal_probing.across(source, target.examples, [0, 0.5])
+    report = _probing.across(source, target.examples, [0, 0.5])
     added = [{p[2:] for p in fitting | stopping if p[0] == "2"} for fitting, stopping in seen]
     assert list(map(len, added)) == [0, 8, 8, 8, 8, 8]
     for each, (_, test) in zip(added[1:], splits_of(problem, "headline", 0), strict=True):
@@ -179,10 +210,7 @@ def test_hidden_layers_differ_by_class_only_where_there_is_a_signal():
         experiment = Experiment(
             cohort, "transition_cnn", modality="speech", **OPTIONS["transition_cnn"]
         )
-        return min(
-            test["p_holm"]
-            for test in multimodal_probing.hidden_layers(experiment)["tests"].values()
-        )
+        return min(test["p_holm"] for test in _probing.hidden_layers(experiment)["tests"].values())
 
     assert smallest(None) < 0.01 < 0.05 < smallest(0)
 
@@ -215,11 +243,11 @@ def test_the_three_way_fusion_on_a_users_folder(tmp_path, command):
     assert json.loads(dropped.out)["n_participants"] == 9
 
 
-@pytest.mark.parametrize("name", comparison.COHORTS)
+@pytest.mark.parametrize("name", transition_cnn.COHORTS)
 def test_a_system_that_the_comparison_leaves_out_does_refuse_that_cohort(name, real):
     cohort = real(name)
     for system in networks.NAMES:
-        if comparison.cannot_read(system, name):
+        if rivals.cannot_read(system, name):
             with pytest.raises(vgpd.VgpdError, match="reads|8 force sensors|no source"):
                 score_system(cohort, system)
 
@@ -227,7 +255,7 @@ def test_a_system_that_the_comparison_leaves_out_does_refuse_that_cohort(name, r
 def test_egemaps_has_its_88_measures_and_hears_the_pitch():
     pytest.importorskip("opensmile")
     buzz = np.arange(32_000) * 220 / 16_000 % 1
-    report = multimodal_baseline.egemaps(Recording(pd.DataFrame({"audio": buzz}), 16_000, True))
+    report = transition_baselines.egemaps(Recording(pd.DataFrame({"audio": buzz}), 16_000, True))
     assert len(report) == 88
     assert report["egemaps.F0semitoneFrom27_5Hz_sma3nz_amean"] == pytest.approx(36, abs=0.2)
 

@@ -7,8 +7,9 @@ import pandas as pd
 import pytest
 
 import vgpd
-from experiments import insole_networks
+from experiments import _insoles
 from experiments.dense import evaluate_dense
+from vgpd.book import rivals
 from vgpd.cohorts.cohort import Cohort
 from vgpd.evaluation.problem import make_problem
 from vgpd.evaluation.scores import score
@@ -136,15 +137,19 @@ def test_a_split_by_window_recognises_people_whose_labels_mean_nothing():
         habit = np.random.default_rng(int(row["participant_id"][1:])).uniform(0, 3, 8)
         return replace(recording, samples=recording.samples * habit)
 
+    def at_random(y, people):
+        order = np.random.default_rng(0).permutation(len(y))
+        return np.split(order, [round(0.7 * len(y)), round(0.8 * len(y))])
+
     options = {"name": "cnn_gru_gnn", "epochs": 12, "batch_size": 16, "without": "gru"}
     people = replace(cohort, load=load)
-    leaky = insole_networks._by_window(people, insole_networks.eighty_twenty, **options)
-    honest = insole_networks._by_person(people, **options | {"epochs": 2})
+    leaky = _insoles.by_window(people, at_random, **options)
+    honest = _insoles.by_person(people, **options | {"epochs": 2})
     assert leaky["seen"] == 1
-    assert insole_networks.accuracy(leaky) > 0.85 > 0.7 > insole_networks.accuracy(honest)
+    assert rivals.accuracy(leaky) > 0.85 > 0.7 > rivals.accuracy(honest)
     assert np.mean(honest["runs"][0]["emphasis"]["pd"]) == pytest.approx(1, abs=1e-3)
     with pytest.raises(vgpd.VgpdError, match="very windows"):
-        insole_networks._by_window(people, lambda y, _: [np.arange(len(y))] * 3, **options)
+        _insoles.by_window(people, lambda y, _: [np.arange(len(y))] * 3, **options)
 
 
 def test_modes_come_fastest_first():

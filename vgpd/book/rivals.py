@@ -20,7 +20,7 @@ from vgpd.evaluation.scores import Estimate, confusion, estimate, paired_differe
 Outcome = dict[str, Any]
 
 #: As many simulated people as the transition paper had, who speak, walk and draw.
-TRIMODAL = "44 patients and 40 controls"
+TRIMODAL = "simulated (patients 44, controls 40, with pen)"
 FOREST = "graph forest"
 #: The name of each network, which is also that of its stored result.
 SYSTEMS = {
@@ -98,7 +98,9 @@ def warning(comparison: Stored, *names: str) -> str:
 
 
 def predictions(outcome: Outcome) -> pd.DataFrame:
-    return pd.DataFrame(outcome["predictions"])
+    """An outcome's predictions, in one order whichever its cohort lists its people in."""
+    table = pd.DataFrame(outcome["predictions"])
+    return table.sort_values(["split", "participant_id", "visit"], ignore_index=True)
 
 
 def uar(outcome: Outcome) -> Estimate:
@@ -159,7 +161,7 @@ def settings(outcomes: Iterable[Outcome]) -> pd.DataFrame:
             row["Image of speech"] = "whole" if options["speech"]["stride"] == 1 else "halved"
         on_gpu = next(iter(parts.values()))["runs"][0]["device"] == "cuda"
         row |= {"Seeds": outcome["seeds"], "Trained on": "GPU" if on_gpu else "CPU"}
-        rows[outcome["cohort"].replace(TRIMODAL, f"simulated, {TRIMODAL}")] = row
+        rows[outcome["cohort"]] = row
     return pd.DataFrame(list(rows.values()), list(rows), dtype=object)
 
 

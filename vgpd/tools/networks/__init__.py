@@ -7,8 +7,8 @@ from vgpd.errors import MissingError, VgpdError
 from vgpd.tools.networks.spec import NetworkSpec
 
 #: Each name is a module here, whose `NETWORKS` has a network for each modality that it reads. Raise
-#: its number when its inputs, layers or schedule change: that retires its stored results, which
-#: must be found without torch.
+#: its number when its inputs, layers or schedule change: that retires its checkpoints. Then
+#: run its experiment again.
 RECIPES = {"emd_cnn_lstm": 1, "cnn_gru_gnn": 1, "transition_cnn": 1, "end_to_end": 1}
 NAMES = tuple(RECIPES)
 #: Where the transition CNN takes its chunks. ``windows`` lie end to end, and need no transition.

@@ -1,0 +1,74 @@
+"""The transition paper's baselines: an SVM on eGeMAPS for speech, and kinematics for gait and pen.
+
+It needs the egemaps extra, and the cohorts turning, gaitpdb, italian_voice, vowels and spirals. It
+takes about five minutes.
+"""
+
+from collections.abc import Callable
+from functools import cache
+from importlib.util import find_spec
+from typing import Any
+
+from experiments._networks import FOUR_CLASSES, cohort
+from experiments._storing import run
+from vgpd.book.rivals import TRIMODAL
+from vgpd.cohorts.recording import Recording
+from vgpd.errors import MissingError
+from vgpd.evaluation.pipeline import make_pipeline
+from vgpd.evaluation.predictions import predict_splits
+from vgpd.evaluation.problem import make_problem
+from vgpd.features.table import feature_table
+from vgpd.tools.feature_sets.conventional import conventional_table, family_of
+from vgpd.tools.networks.modalities import sound
+from vgpd.tools.networks.performances import sources_by_modality
+from vgpd.tools.networks.scoring import splits_of
+
+SETTINGS = {"seed": 0}  # It deals the folds, so keep it the same as in transition_cnn.py.
+RATE_HZ = 16_000
+
+
+def compute(seed: int) -> dict[str, Any]:
+    names = ("italian_voice", "vowels", "gaitpdb", "spirals", "turning")
+    return {name: baseline(name, seed) for name in names} | {
+        "graded": baseline("gaitpdb", seed, label=FOUR_CLASSES),
+        "detected": baseline(TRIMODAL, seed, label="group"),
+    }
+
+
+def baseline(name: str, seed: int, **choices: Any) -> dict[str, Any]:
+    """An RBF SVM on each modality's features, and on all of them, in the networks' five folds."""
+    people = cohort(name)
+    table = conventional_table(people, feature_table(people, **choices), family)
+    groups, outcomes = sources_by_modality(people, choices), {}
+    for title, sources in (groups | {"fusion": []} if len(groups) > 1 else groups).items():
+        problem = make_problem(table, sources=sources)
+        splits = splits_of(problem, "headline", seed)
+        predictions = predict_splits(problem, make_pipeline("svm", scaling="standard"), splits)
+        outcomes[title] = {"predictions": predictions.round(4).to_dict("list")}
+    return outcomes
+
+
+def family(source: str, recording: Recording) -> Callable[[Recording], dict[str, float]]:
+    return egemaps if recording.is_audio else family_of(source, recording)
+
+
+def egemaps(recording: Recording) -> dict[str, float]:
+    """The 88 measures of the extended Geneva minimalistic acoustic parameter set."""
+    samples = sound({"speech": recording}, RATE_HZ)
+    values = smile().process_signal(0.9 * samples / abs(samples).max(), RATE_HZ).iloc[0]
+    return {f"egemaps.{name.replace('.', '_')}": float(value) for name, value in values.items()}
+
+
+@cache
+def smile() -> Any:
+    if not find_spec("opensmile"):
+        raise MissingError(
+            'eGeMAPS needs openSMILE, which has a research licence: run `pip install ".[egemaps]"`'
+        )
+    import opensmile
+
+    return opensmile.Smile(opensmile.FeatureSet.eGeMAPSv02, opensmile.FeatureLevel.Functionals)
+
+
+if __name__ == "__main__":
+    run(__file__, compute, SETTINGS)
