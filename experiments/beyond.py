@@ -1,7 +1,7 @@
 """The attempt to beat the paper's features: what may be chosen, and the score of choosing.
 
 The settings and the models were written down before any of it was scored. It needs turning and
-gaitpdb, and takes about 45 minutes.
+gaitpdb, and takes from 15 minutes, with its features in the cache, to 45.
 """
 
 import re
