@@ -60,7 +60,8 @@ def compute(
         "leaky": {name: leaky(**changes) for name, changes in variants.items()},
         "banded": leaky(mode=0, transform=fixed_band, epochs=min(epochs, 46)),  # To save time.
         "honest": {name: by_person(gaitpdb, **network | variants[name]) for name in tried},
-        "forest": forest(gaitpdb, EVERY_WALK, seed),
+        # Some grades walked more than others. The forest still gets all that the networks get.
+        "forest": forest(gaitpdb, EVERY_WALK | {"amount": "all"}, seed),
         "compared": {"gaitpdb": score(SYSTEM, "gaitpdb", {}, seeds=seeds, **options)},
     }
 

@@ -178,3 +178,8 @@ def test_a_network_on_a_users_folder(tmp_path, example, command):
     assert json.loads(out)["n_participants"] == 10
     status, _, err = command("evaluate", example, "--model", "cnn_gru_gnn")
     assert (status, "8 force sensors" in err) == (1, True)
+
+
+def test_sensors_may_be_a_list_as_a_scripts_settings_have_them():
+    experiment = Experiment(walkers(36, people=4), "emd_cnn_lstm", sensors=[1, 8], mode=0)
+    assert experiment.examples.X.shape == (4, 4, 500)

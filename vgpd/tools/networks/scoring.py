@@ -78,7 +78,7 @@ class Experiment:
         self.schedule = replace(spec.schedule, **override(vars(spec.schedule)))
         if options:
             raise VgpdError(f"{name} has no option {', '.join(options)}")
-        can_change = spec.otherwise.items() - cut.keywords.items()
+        can_change = any(cut.keywords[key] != value for key, value in spec.otherwise.items())
         otherwise = partial(cut, **spec.otherwise) if can_change else None
         sources = spec.sources or sources_by_modality(cohort, choices).get(modality)
         if not sources:
