@@ -10,9 +10,9 @@ from itertools import product
 
 import numpy as np
 import pandas as pd
-from sklearn.ensemble import RandomForestRegressor
 
 from benchmarks.recording import arguments, publish
+from vgpd.evaluation.pipeline import REGRESSORS, smallest_leaf
 from vgpd.tools.model.staging import score_columns
 from vgpd.tools.model.training import train_model
 
@@ -24,11 +24,6 @@ DESIGNS = {
     "heavy tails": "errors are Student's t with 3 degrees of freedom, and grow with the score",
     "uneven visits": "a third of people have six visits, and the others' errors are 3 times theirs",
     "another site": "as one visit, but new people's features are shifted by 1.5 SD of their noise",
-}
-#: The forest has a tenth of the default's trees, so that there is time for enough cohorts.
-MODELS = {
-    "ridge": "ridge",
-    "forest of 10 trees": RandomForestRegressor(10, max_features=1 / 3, random_state=0),
 }
 #: The model, the people in training and the number of cohorts.
 RUNS = [("ridge", 19, 60), ("ridge", 60, 30), ("forest of 10 trees", 25, 20)]
@@ -57,9 +52,13 @@ def simulate(design: str, people: int, rng: np.random.Generator, shift: float = 
 def coverage(design: str, kind: str, people: int, seed: int) -> tuple[float, float]:
     """One cohort's coverage of new people, and the half-width of its interval."""
     rng = np.random.default_rng([list(DESIGNS).index(design), people, seed])
-    model = train_model(simulate(design, people, rng), label="updrs3", model=MODELS[kind], n_jobs=1)
+    table = simulate(design, people, rng)
+    # The default forest with a tenth of its trees, so that there is time for enough cohorts.
+    forest = REGRESSORS["forest"](smallest_leaf(table["participant_id"].to_numpy(str)))
+    estimator = "ridge" if kind == "ridge" else forest.set_params(n_estimators=10)
+    model = train_model(table, label="updrs3", model=estimator, n_jobs=1)
     new = simulate(design, NEW_PEOPLE, rng, shift=1.5 * (design == "another site"))
-    ends = score_columns(model, model.outputs(new[FEATURES].to_numpy())[:, 0])
+    ends = score_columns(model, model.outputs(new[model.features].to_numpy())[:, 0])
     covered = new["updrs3"].between(ends["low"], ends["high"])
     return covered.groupby(new["participant_id"]).mean().mean(), model.interval["margin"]
 

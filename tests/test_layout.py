@@ -14,6 +14,7 @@ ON_TOP = ("book", "_runner", "cli", "__init__", "__main__")
 DOORS = {
     ("cohorts", "tools.intake"),  # A cohort is checked.
     ("features", "tools.feature_sets"),  # Recordings are measured, with any other features.
+    ("features", "tools.intake"),  # They leave their fingerprints.
     ("evaluation", "tools.intake"),  # A table is checked.
     ("evaluation", "tools.statistics"),  # Other sites, tuning, calibration and sample size.
     ("evaluation", "tools.procedure"),  # model="recommended".

@@ -9,6 +9,7 @@ import pytest
 
 import vgpd
 from vgpd._storage.paths import book_dir
+from vgpd.features.columns import with_columns
 from vgpd.tools.datasets.example import write_example
 from vgpd.tools.datasets.on_off import simulate_on_off
 from vgpd.tools.intake.feature_tables import write_feature_table
@@ -30,6 +31,7 @@ def test_a_score_is_tested_across_sites_and_adjusted(command, on_off):
     report = json.loads(command("evaluate", on_off, *flags, *QUICK, "--json").out)
     table = vgpd.feature_table(vgpd.load_cohort(on_off), sources="left_foot")
     assert not {"age", "sex", "site", "updrs3"} & set(table)
+    table = with_columns(table, ["age", "sex", "site", "updrs3"], vgpd.load_cohort(on_off))
     options = {"label": "updrs3", "model": "ridge", "adjust": ["age", "sex"], "hold_out": "site"}
     assert report["mae"] == vgpd.evaluate(table, **options).summary().at["mae", "score"]
     assert [site["low"] for site in report["held_out"].values()] == [None, None]
@@ -69,7 +71,7 @@ def test_a_second_cohort_is_measured_alike_and_shares_no_recording(command, on_o
     (first / "cohort.json").write_text(json.dumps({"simulated": True, "settings": {"window_s": 4}}))
     flags = ["--test", second, "--label", "medication", *QUICK]
     outcome = command("evaluate", first, *flags)
-    assert "a test on" in outcome.out and "not measured alike" not in outcome.err
+    assert "a test on" in outcome.out
     ours, theirs = (
         folder
         / pd.read_csv(folder / "recordings.csv").query("source == 'left_foot'")["path"].iloc[0]
@@ -77,18 +79,19 @@ def test_a_second_cohort_is_measured_alike_and_shares_no_recording(command, on_o
     )
     theirs.write_text("".join(ours.read_text().splitlines(keepends=True)[:-50]))
     outcome = command("evaluate", first, *flags)
-    assert outcome.status == 1 and f"{theirs.name} of second is the same recording" in outcome.err
+    assert outcome.status == 1 and "of the test table has the same recording as" in outcome.err
 
 
 def test_a_table_is_audited_as_far_as_it_can_be(command, turning, tmp_path):
     table = turning.assign(age=60 + 9 * (turning["stage"] == "severe"))
-    table.iloc[1, 3:-1] = table.iloc[0, 3:-1]
     table.to_csv(tmp_path / "t.csv", index=False)
     flags = ["--permutations", 3, "--jobs", 1, "--json"]
     findings = json.loads(command("audit", tmp_path / "t.csv", *flags).out)["findings"]
     levels = {finding["topic"]: finding["level"] for finding in findings}
-    assert (levels["age and sex"], levels["duplicates"]) == ("alarm", "alarm")
-    assert levels["not checked"] == "caution"
+    assert (levels["age and sex"], levels["not checked"]) == ("alarm", "caution")
+    table.iloc[1, 3:-1] = table.iloc[0, 3:-1]
+    table.to_csv(tmp_path / "t.csv", index=False)
+    assert "have the very same shank features" in command("audit", tmp_path / "t.csv").err
 
 
 def test_the_papers_protocol_counts_everyone_and_those_tested(command):

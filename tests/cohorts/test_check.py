@@ -51,7 +51,6 @@ ONE_FOOT = "participant_id == 'p0' and visit == 1 and source == 'left_foot'"
     [
         (LATER, {}, None),
         (LATER, {"label": "updrs3"}, None),
-        (put("visit == 1", updrs3=10), {"visit": "first"}, "every stage is low"),
         (put("participant_id == 'p0'", updrs3=30), {}, "intermediate has 1 person"),
         (put(ONE_FOOT, task="turn"), {}, "'p0' (visit 1) has no left_foot of the task walk"),
         (put(ONE_FOOT, task="turn"), {"incomplete": "drop"}, None),
@@ -133,6 +132,13 @@ def test_units_agree_whatever_their_spelling(one, other, agree):
     rows = rows.assign(sampling_rate_hz=100)
     problems = vgpd.Cohort("two", recordings=rows, declared={"families": "amplitude"}).check()
     assert any("mixed units" in problem for problem in problems) != agree
+
+
+def test_a_single_class_is_named_and_another_label_asked_for(tmp_path, command):
+    folder = write(tmp_path, put("visit == 1", updrs3=10), visit="first")
+    assert (
+        "every stage is low, so to evaluate, name another" in command("data", "check", folder).out
+    )
 
 
 def test_any_column_describes_the_visit(tmp_path):

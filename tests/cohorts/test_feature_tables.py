@@ -30,8 +30,8 @@ def take_in(request, tmp_path):
 def test_one_person_under_two_spellings_is_named(take_in, made_up, one, other):
     table = made_up(visits=2)
     table.loc[:1, "participant_id"] = one, other
-    with pytest.warns(vgpd.VgpdWarning, match=f"'{one}' and '{other}' count as two people"):
-        take_in(table)
+    with pytest.raises(vgpd.VgpdError, match=f"'{one}' and '{other}' look like one person"):
+        vgpd.evaluate(take_in(table))
 
 
 @pytest.mark.parametrize("heading", ["UPDRS.III.total", "Hoehn.and.Yahr", "H.Y.stage"])
@@ -46,7 +46,7 @@ def test_a_clinical_score_is_no_feature(take_in, made_up, heading):
 @pytest.mark.parametrize(
     ("heading", "warning", "count"),
     [
-        ("disease.duration.years", "counts as a feature", 14),
+        ("disease.duration.years", "it is no feature", 13),
         ("foot.c0.path.length", "not used", 13),
     ],
 )
@@ -104,8 +104,8 @@ def test_a_slip_in_a_column_of_your_own_is_named(take_in, made_up, cells, warnin
 def test_people_with_the_very_same_features_are_named(take_in, made_up):
     table = made_up(features=13)
     table.iloc[7, 3:] = table.iloc[2, 3:]
-    with pytest.warns(vgpd.VgpdWarning, match="p002 and p007 have the very same foot features"):
-        take_in(table)
+    with pytest.raises(vgpd.VgpdError, match="p002 and p007 have the very same foot features"):
+        vgpd.evaluate(take_in(table))
 
 
 def test_a_row_of_means_is_named(take_in, made_up):

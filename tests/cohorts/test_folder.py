@@ -48,8 +48,7 @@ def test_tables_as_people_save_them(tmp_path, content):
         pd.DataFrame(cells).to_excel(tmp_path / "participants.xlsx", index=False, header=False)
     else:
         (tmp_path / "participants.csv").write_bytes(content)
-    with pytest.warns(vgpd.VgpdWarning, match="'007' and '7' count as two people"):
-        visits, label = label_visits(vgpd.load_cohort(tmp_path))
+    visits, label = label_visits(vgpd.load_cohort(tmp_path))
     assert visits[["participant_id", "age", "sex", label]].to_numpy().tolist() == [
         ["007", 61.5, "F", "low"],
         ["7", 70, "M", "intermediate"],
@@ -94,7 +93,7 @@ def test_check_lists_every_problem_at_once(folder, command):
         ("participants.csv, row 11", "already in row 5"),
         ("participants.csv", "severe has 1 person"),
         ("recordings.csv, row 2", "sim01_speech.wav"),
-        ("recordings.csv, row 9", "same samples as recordings/sim02_left_foot.csv"),
+        ("recordings.csv, row 9", "same recording as recordings/sim02_left_foot.csv"),
         ("recordings.csv, row 12", "flat"),
         ("recordings.csv, row 12", "clipped"),
         ("recordings.csv, row 29", "'nobody' is not in"),
@@ -255,5 +254,5 @@ def test_a_stray_column_in_one_file_costs_nobody_else_their_row(folder):
 def test_an_unknown_rate_among_known_ones_is_named(folder):
     path = folder / "recordings" / "sim04_left_foot.csv"
     pd.read_csv(path).iloc[:, 1:].to_csv(path, index=False)
-    with pytest.warns(vgpd.VgpdWarning, match="sim04_left_foot.csv: its rate is unknown"):
+    with pytest.raises(vgpd.VgpdError, match="needs the rate of recordings/sim04_left_foot.csv"):
         vgpd.feature_table(vgpd.load_cohort(folder), sources="left_foot")

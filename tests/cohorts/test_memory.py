@@ -74,8 +74,8 @@ def test_what_a_folder_would_be_refused_for(rows, cause):
 
 
 def test_alike_ids_are_named():
-    with pytest.warns(vgpd.VgpdWarning, match="'p0' and 'P0' count as two people"):
-        vgpd.Cohort(recordings=walks(2, participant_id=["p0", "P0"]))
+    first, *_ = vgpd.Cohort(recordings=walks(2, participant_id=["p0", "P0"])).check()
+    assert first.startswith("error") and "'p0' and 'P0' look like one person" in first
 
 
 def test_the_check_opens_every_array():
@@ -86,7 +86,7 @@ def test_the_check_opens_every_array():
         np.where(np.arange(100)[:, None] % 50 < 40, np.nan, samples[2]),
     )
     errors = "\n".join(vgpd.Cohort(recordings=rows.assign(samples=samples)).check())
-    assert "error: recordings, row 1: recording 1 has the same samples as recording 0" in errors
+    assert "row 1: recording 1, the sensor of 'p1' (visit 1), is the same recording as" in errors
     assert "error: recordings, row 2: recording 2" in errors
     assert "mixed sampling rates" in errors
 

@@ -2,7 +2,6 @@ import numpy as np
 import pandas as pd
 
 import vgpd
-from vgpd.features.columns import with_columns
 
 
 def test_a_speed_belongs_to_its_task():
@@ -10,6 +9,8 @@ def test_a_speed_belongs_to_its_task():
     signals = list(np.random.default_rng(0).normal(size=(4, 50)))
     rows = rows.assign(samples=signals, walking_speed_m_s=[1.2, 0.9, 1.1, None], source="foot")
     people = pd.DataFrame({"participant_id": ["a", "b"], "group": ["pd", "control"]})
-    table = vgpd.feature_table(vgpd.Cohort("mine", people, rows), task="dual")
-    speeds = with_columns(table, ["walking_speed_m_s"])["walking_speed_m_s"]
+    table = vgpd.feature_table(
+        vgpd.Cohort("mine", people, rows), task="dual", covariates="walking_speed_m_s"
+    )
+    speeds = table["walking_speed_m_s"]
     np.testing.assert_equal(speeds.to_numpy(float), [0.9, np.nan])

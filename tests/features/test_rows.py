@@ -128,11 +128,10 @@ def test_tertiles_are_cut_over_the_visits_of_the_table():
 
 def test_an_unknown_rate_is_said_and_left_out_of_the_baselines():
     def load(row):
-        return axes(row, None if row["path"] == "0foot" else 10)
+        return axes(row, None)
 
     cohort = cohort_of(load, group=["pd", "control", "pd"])
-    with pytest.warns(vgpd.VgpdWarning):
-        table = vgpd.feature_table(cohort)
+    table = vgpd.feature_table(cohort)
     with pytest.warns(vgpd.VgpdWarning, match="0foot: its rate is unknown, so the length and rate"):
         baselines = confound_tables(cohort, table)
     assert list(baselines) == ["noise floor", "signal amplitude", "signal offset"]

@@ -50,13 +50,15 @@ def test_mixed_rates_need_resampling():
     cohort = cohort_of(("a", "foot", 0), ("b", "foot", 1), rates={1: 20})
     with pytest.raises(vgpd.VgpdError, match="--resample 10"):
         vgpd.feature_table(cohort)
-    assert vgpd.feature_table(cohort, resample_hz=10)["foot.x.nodes"].tolist() == [100, 50]
+    table = vgpd.feature_table(cohort, resample_hz=10, window_s=0)
+    assert table["foot.x.nodes"].tolist() == [100, 50]
 
 
 def test_padding_by_stage_writes_the_stage_into_the_nodes():
     cohort = vgpd.load_cohort("simulated", patients=9)
+    whole = {"sources": "speech", "window_s": 0}
     lengths = {
-        padding: vgpd.feature_table(cohort, sources="speech", padding=padding)["speech.rms.nodes"]
+        padding: vgpd.feature_table(cohort, **whole, padding=padding)["speech.rms.nodes"]
         for padding in ("none", "stage", "global")
     }
     assert [own.nunique() for own in lengths.values()] == [9, 3, 1]
@@ -70,7 +72,7 @@ def test_a_table_survives_a_round_trip_with_awkward_ids(tmp_path):
     back = read_feature_table(tmp_path / "table.csv")
     assert back["participant_id"].tolist() == people
     assert np.array_equal(back[feature_columns(back)], table[feature_columns(table)])
-    assert back.attrs == table.attrs
+    assert back.attrs == {key: v for key, v in table.attrs.items() if key != "fingerprints"}
 
 
 def test_a_table_from_a_newer_release_is_refused(tmp_path):

@@ -31,6 +31,10 @@ def newcomers(tmp_path, command):
     return tmp_path / "new"
 
 
+def smooth(signal):
+    return signal.rolling(150, center=True, min_periods=1, win_type="hann").mean()
+
+
 def rewrite(folder, change):
     for path in folder.glob("recordings/*left_foot.csv"):
         change(pd.read_csv(path)).to_csv(path, index=False)
@@ -38,7 +42,9 @@ def rewrite(folder, change):
 
 def test_a_saved_model_equals_scikit_learn_and_shap(turning, tmp_path):
     save_model(train_model(turning), tmp_path / "model")
-    saved, X = load_model(tmp_path / "model"), turning[feature_columns(turning)].to_numpy()
+    saved, features = load_model(tmp_path / "model"), sorted(feature_columns(turning))
+    turning = turning.sort_values(features[::-1])  # A saved model's rows go by their values.
+    X = turning[features].to_numpy()
     forest = RandomForestClassifier(random_state=0).fit(X, turning["stage"].to_numpy(str))
     order, new = [forest.classes_.tolist().index(name) for name in saved.classes], X[:6] * 1.03
     np.testing.assert_allclose(saved.outputs(new), forest.predict_proba(new)[:, order])
@@ -50,7 +56,8 @@ def test_new_people_get_a_stage_with_reasons(model, newcomers, command):
     status, out, err = command("predict", model, newcomers)
     found = pd.read_csv(io.StringIO(out))
     assert (status, found["participant_id"].tolist()) == (0, ["sim01", "sim02"])
-    assert found.filter(regex="^p_").idxmax(axis=1).tolist() == ("p_" + found["predicted"]).tolist()
+    chosen = [found.at[row, f"p_{name}"] for row, name in found["predicted"].items()]
+    assert chosen == found.filter(regex="^p_").max(axis=1).tolist()
     assert found["reason_1"].str.startswith("left_foot.").all()
     assert found["caution"].isna().all()
     assert "not a diagnosis" in err
@@ -63,7 +70,7 @@ def test_training_people_are_recognised(model, example, command):
 
 
 def test_recordings_far_outside_the_training_data_get_a_warning(model, newcomers, command):
-    rewrite(newcomers, lambda table: table[:200])
+    rewrite(newcomers, lambda table: table.apply(lambda x: x if "time" in x.name else smooth(x)))
     status, out, err = command("predict", model, newcomers)
     assert (status, out.count("far outside"), "sim01, sim02: lies far outside" in err) == (
         0,
@@ -94,10 +101,10 @@ def test_a_channel_that_the_model_does_not_use_changes_nothing(example, newcomer
     assert (status, after, "does not use left_foot.mag_x" in err) == (0, before, True)
 
 
-def test_an_unknown_rate_gets_a_warning(model, newcomers, command):
+def test_an_unknown_rate_is_refused(model, newcomers, command):
     rewrite(newcomers, lambda table: table.iloc[:, 1:])
     status, _, err = command("predict", model, newcomers)
-    assert (status, "the rate of left_foot is unknown" in err) == (0, True)
+    assert (status, "rate is unknown" in err) == (1, True)
 
 
 def test_someone_who_did_another_task_is_named(model, newcomers, command):

@@ -69,7 +69,7 @@ def test_a_saved_logistic_model_equals_scikit_learn(made_up, tmp_path, classes):
 
 def test_a_saved_forest_of_a_score_equals_scikit_learn_and_shap(tmp_path):
     table, new = people(20, 0), people(5, 1)[FEATURES].to_numpy()
-    forest = RandomForestRegressor(10, random_state=0)
+    forest = RandomForestRegressor(10, min_samples_leaf=5, random_state=0)
     model = reloaded(train_model(table, label="updrs3", model=forest, cv=TWO_FOLDS), tmp_path)
     forest.fit(table[FEATURES].to_numpy(), table["updrs3"])
     np.testing.assert_allclose(model.outputs(new)[:, 0], forest.predict(new))

@@ -19,7 +19,7 @@ _WORD = 32  # Steps.
 _MARKS = 256
 _RARE = 12  # A word that is in more recordings than this says nothing of who copied whom.
 #: A copy shares words at so many separate places, and this share of those where the two overlap.
-_PLACES, _SHARE = 4, 0.1
+_PLACES, _SHARE = 4, 0.25
 
 
 def fingerprint(signals: Iterable[np.ndarray]) -> Fingerprint:

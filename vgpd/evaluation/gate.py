@@ -46,8 +46,8 @@ def _is_telling(values: np.ndarray) -> bool:
 
 def refuse_lengths(features: pd.DataFrame, people: np.ndarray, y: np.ndarray, label: str) -> None:
     """Refuse graphs whose number of nodes, which is their signal's length, goes with the label."""
-    nodes = features.filter(regex=r"\.nodes$").T.drop_duplicates().T
-    nodes = nodes.loc[:, nodes.nunique() > 1]
+    nodes = features.filter(regex=r"\.nodes$")
+    nodes = nodes.loc[:, nodes.nunique() > 1].T.drop_duplicates().T
     for name in nodes:
         if goes_with(nodes[name].to_numpy(), y, people, 0.01 / nodes.shape[1]):
             raise VgpdError(

@@ -1,5 +1,6 @@
 """Everything that is wrong with a cohort, found in one pass."""
 
+import warnings
 from collections import defaultdict
 from collections.abc import Mapping
 from contextlib import nullcontext
@@ -57,14 +58,16 @@ def check_cohort(cohort: Cohort) -> Report:
 
 def _check(cohort: Cohort, problems: Problems) -> Report:
     rows, label = cohort.included(), None
-    settings, used = FeatureSettings(), rows[:0]
+    settings, used, chosen = FeatureSettings(), rows[:0], []
     with problems.catching("cohort.json" if cohort.declared else "recordings"):
         settings = resolve_settings(cohort.declared, {})
         refuse_conflicts(settings)
         used = select_recordings(cohort, settings)
     if len(used) and settings.segments == "windows" and settings.window_s is None:
-        with problems.catching("recordings"):
+        with problems.catching("recordings"), warnings.catch_warnings(action="ignore"):
             settings = with_common_window(cohort, used, settings)
+        if settings.window_s:
+            chosen = [f"Lengths differ, so all are cut into windows of {settings.window_s:g} s"]
 
     every = [Opened(*pair) for pair in zip(rows.index, rows.to_dict("records"), strict=True)]
     for same in exact_copies(
@@ -90,7 +93,7 @@ def _check(cohort: Cohort, problems: Problems) -> Report:
 
     problems.sort(key=lambda p: (p.severity, p.file, p.row is None, p.row or 0))
     read = [line for (source,), group in _by(opened, "source") for line in summary(source, group)]
-    return Report(problems, read, label)
+    return Report(problems, read + chosen, label)
 
 
 def _by(opened: list[Opened], *keys: str) -> list[tuple[tuple, list[Opened]]]:

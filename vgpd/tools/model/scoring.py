@@ -7,7 +7,7 @@ import pandas as pd
 
 from vgpd.cohorts.labels import as_classes
 from vgpd.errors import VgpdError, VgpdWarning
-from vgpd.evaluation.gate import refuse_lengths
+from vgpd.evaluation.gate import refuse_lengths, refuse_repeated_people
 from vgpd.evaluation.problem import person_weights
 from vgpd.evaluation.scores import summary
 from vgpd.tools.intake.columns import some
@@ -64,20 +64,19 @@ def labelled_predictions(answers: Answers) -> pd.DataFrame:
         if names := some(people[counted & applies]):
             warnings.warn(f"not scored: {names}, since {reason}", VgpdWarning, stacklevel=2)
         counted &= ~(counted & applies)
-    has_learnt_lengths = any(
-        name.endswith(".nodes") and low < high
-        for name, low, high in zip(model.features, model.lowest, model.highest, strict=True)
-    )
-    if has_learnt_lengths and not model.table.get("whole"):
-        features, y = table[model.features][counted], np.array(true[counted].tolist())
-        try:
-            refuse_lengths(features, people[counted].to_numpy(str), y, model.label)
-        except VgpdError:
-            message = f"not scored: the recordings' lengths go with {model.label}, and the model"
-            message += " may have learnt length. Train it again"
-            warnings.warn(message, VgpdWarning, stacklevel=2)
-            return rows[:0]
+    try:
+        _pass_the_gate(model, table[counted], np.array(true[counted].tolist()))
+    except VgpdError as error:  # Each answer stands, and only their score would be false.
+        warnings.warn(f"not scored: {error}", VgpdWarning, stacklevel=2)
+        return rows[:0]
     return rows[counted]
+
+
+def _pass_the_gate(model: Model, table: pd.DataFrame, y: np.ndarray) -> None:
+    features, people = table[model.features], table["participant_id"].to_numpy(str)
+    refuse_repeated_people(features, people)
+    if not model.table.get("whole"):
+        refuse_lengths(features, people, y, model.label)
 
 
 def new_scores(rows: pd.DataFrame) -> pd.DataFrame:

@@ -87,7 +87,7 @@ def apply_model(
     for doubt in doubts:
         warnings.warn(doubt, VgpdWarning, stacklevel=2)
     features = feature_values(table[["participant_id", *model.features]])
-    _pass_the_gate(model, table, features)
+    _refuse_other_units(model, table, features)
     X = seen = features.to_numpy()
     if model.adjust:
         for column in (column for column in model.adjust["names"] if column not in table):
@@ -109,10 +109,9 @@ def apply_model(
     )
 
 
-def _pass_the_gate(model: Model, table: pd.DataFrame, features: pd.DataFrame) -> None:
-    """The checks of any table, with a few values of training beside it to show another unit."""
+def _refuse_other_units(model: Model, table: pd.DataFrame, features: pd.DataFrame) -> None:
+    """The gate's check of units, with a few values of training beside the new people's."""
     people = table["participant_id"].to_numpy(str)
-    gate.refuse_repeated_people(features, people)
     stated = likeness.stated_sources(model.table, table.attrs)
     usual = pd.DataFrame(model.quartiles or [model.lowest, model.highest], columns=model.features)
     beside = np.concatenate([people, ["the people in training"] * len(usual)])
