@@ -215,7 +215,8 @@ def warn_of_missing_interval(
 def paired_difference(first: pd.DataFrame, second: pd.DataFrame, metric: str = "uar") -> Estimate:
     """The first model's score less the second's, resampling the same people for both."""
     same = first.columns.intersection(["split", "participant_id", "visit", "true"])
-    if not np.array_equal(first[same].to_numpy(str), second[same].to_numpy(str)):
+    ours, theirs = (sorted(rows[same].to_numpy(str).tolist()) for rows in (first, second))
+    if ours != theirs:
         raise VgpdError("a paired comparison needs the same people, labels and splits")
     difference = named_score(first, metric) - named_score(second, metric)
     spread = bootstrap(first)[metric] - bootstrap(second)[metric]
