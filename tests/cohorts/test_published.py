@@ -261,7 +261,7 @@ def test_fetch_gaitpdb_merges_people_and_excludes_copies(publisher, command):
     assert table.iloc[:, :3].to_numpy().tolist() == [
         ["GaPt32", "1", "2"],
         ["GaPt32", "2", "2"],
-        ["SiCo01", "1", None],
+        ["SiCo01", "1", "0"],
     ]
 
 

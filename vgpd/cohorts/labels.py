@@ -1,6 +1,5 @@
 """From clinical scores to the label that a model predicts: a class, or the score itself."""
 
-import re
 from collections.abc import Iterable, Sequence
 
 import numpy as np
@@ -25,7 +24,6 @@ SEVERITIES = {
 
 Thresholds = Sequence[float] | str
 _QUANTITIES = ("updrs3", "age", "walking_speed_m_s")
-_OF_THE_DISEASE = re.compile("updrs|hoehn_yahr", re.IGNORECASE)
 _MOST_GRADES = 6  # An item of a clinical scale runs from 0 to 4 or 5.
 _ORDER = ("control", "pd", "low", "mild", "intermediate", "moderate", "severe")
 
@@ -77,11 +75,11 @@ def are_controls(table: pd.DataFrame) -> pd.Series:
 
 
 def among_patients(table: pd.DataFrame) -> pd.DataFrame:
-    """The table without the controls' UPDRS scores and Hoehn and Yahr grades.
+    """The table without the controls' UPDRS scores.
 
     With them, a model that only told patients from controls would seem to measure severity.
     """
-    scales = [name for name in table if _OF_THE_DISEASE.search(str(name))]
+    scales = [name for name in table if "updrs" in str(name).lower()]
     return table.assign(**{name: table[name].mask(are_controls(table)) for name in scales})
 
 

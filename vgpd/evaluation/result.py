@@ -182,7 +182,7 @@ def evaluate(
     label
         The column to predict. Default: the one that the table was made for. ``updrs3``, any other
         numbers with more than six values, and any label of a regressor are a numeric score. A UPDRS
-        score or a Hoehn and Yahr grade is predicted among the patients alone.
+        score is predicted among the patients alone.
     sources
         Use only these sensors. Default: all.
     model
