@@ -233,3 +233,33 @@ def test_a_cohort_of_patients_only_is_ready(command, tmp_path, column):
     folder = write(tmp_path / "cohort", recordings(people=12).assign(group="pd", **column))
     outcome = command("data", "check", folder)
     assert outcome.status == 0 and "is ready" in outcome.err
+
+
+@pytest.mark.parametrize("renamed", [2, 3])
+def test_a_model_of_magnitudes_takes_axes_of_any_name(command, tmp_path, renamed):
+    columns = [f"{sensor}_{axis}" for sensor in ("acc", "gyr") for axis in ("ml", "ap", "v")]
+    others = ["acc_x", "acc_y", "acc_z"][:renamed] + columns[renamed:]
+    old, new = recordings(people=10, columns=columns), recordings(1, 2, prefix="q", columns=columns)
+    other = changed(new, lambda samples: samples.set_axis(others, axis=1), [True] * 2)
+    model = tmp_path / "model.json"
+    command("train", write(tmp_path / "old", old), "--signals", "magnitudes", "-o", model)
+    first, second = (
+        command("predict", model, write(tmp_path / name, rows))
+        for name, rows in (("same", new), ("other", other))
+    )
+    assert (second.status, second.out) == (0, first.out)
+    assert len(first.out.splitlines()) == 3
+
+
+def test_a_model_from_before_a_correction_scores_its_tables_and_no_recordings(command, tmp_path):
+    cohort, table, model = (tmp_path / name for name in ("demo", "table.csv", "model.json"))
+    command("data", "example", cohort)
+    flags = ["--segments", "cycles", "--sources", "left_foot", "--signals", "magnitudes"]
+    assert command("features", cohort, *flags, "-o", table).status == 0
+    about = json.loads(table.with_suffix(".json").read_text())
+    del about["strides_version"]
+    table.with_suffix(".json").write_text(json.dumps(about))
+    assert command("train", table, "--cv", 2, "-o", model).status == 0
+    assert command("predict", model, table).status == 0
+    refused = command("predict", model, cohort)
+    assert refused.status == 1 and "Train it again: `vgpd train COHORT" in refused.err

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import vgpd
-from tests.defaults.cohorts import changed, recordings, table_of, write
+from tests.defaults.cohorts import recordings, table_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::vgpd.VgpdWarning")
 SCORES = np.random.default_rng(0).uniform(10, 60, 24)
@@ -70,17 +70,3 @@ def test_the_training_people_are_known_only_by_a_private_file(command, tmp_path,
     shared, vouched = (command("predict", model, new, *flags) for flags in ([], ["--other-people"]))
     assert shared.out == knowing.out and "cannot tell who trained it" in shared.err
     assert "new people" not in shared.err and "On 16 new people" in vouched.err
-
-
-def test_a_model_of_magnitudes_takes_axes_of_any_name(command, tmp_path):
-    old = recordings(people=10, columns=["acc_ml", "acc_ap", "acc_v"])
-    new = recordings(1, people=2, prefix="q", columns=["acc_ml", "acc_ap", "acc_v"])
-    renamed = changed(new, lambda x: x.set_axis(["acc_x", "acc_y", "acc_z"], axis=1), [True] * 2)
-    model = tmp_path / "model.json"
-    command("train", write(tmp_path / "old", old), "--signals", "magnitudes", "-o", model)
-    first, second = (
-        command("predict", model, write(tmp_path / name, rows))
-        for name, rows in (("same", new), ("other", renamed))
-    )
-    assert (second.status, second.out) == (0, first.out)
-    assert len(first.out.splitlines()) == 3

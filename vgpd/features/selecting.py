@@ -96,9 +96,9 @@ def recordings_behind(cohort: Cohort, table: pd.DataFrame) -> pd.DataFrame:
 
 
 def only_channels(cohort: Cohort, channels: Mapping[str, Sequence[str]], why: str = "") -> Cohort:
-    """The cohort with only these channels. A recording that has none of them stays whole.
+    """The cohort with only these channels. `why` starts a warning that names the others.
 
-    `why` starts a warning that names the others.
+    A recording that lacks one stays whole: it may have the same axes under other names.
     """
     return replace(cohort, load=partial(_load_only, cohort.load, channels, why))
 
@@ -109,9 +109,9 @@ def _load_only(
     why: str,
     row: Mapping[str, Any],
 ) -> Recording:
-    recording = load({**row, "also_channels": list(channels.get(row["source"], ()))})
-    kept = [name for name in channels.get(row["source"], ()) if name in recording.samples]
-    if not kept:
+    kept = list(channels.get(row["source"], ()))
+    recording = load({**row, "also_channels": kept})
+    if not kept or not set(kept) <= set(recording.samples):
         return recording
     if why and (others := [f"{row['source']}.{c}" for c in recording.samples if c not in kept]):
         warnings.warn(f"{why} {', '.join(others)}", VgpdWarning, stacklevel=2)

@@ -1,4 +1,4 @@
-"""A model of format 2 must predict the same in every later release. Never regenerate its files."""
+"""A stored model must predict the same in every later release. Never regenerate its files."""
 
 import io
 from pathlib import Path
@@ -14,3 +14,10 @@ def test_a_model_of_version_2(command):
     pd.testing.assert_frame_equal(pd.read_csv(io.StringIO(out)), expected)
     # One has an ID from training, in another case, and one has a recording from training.
     assert all(text in err for text in ("not scored: P0,", "not scored: copy,", "On 3 new"))
+
+
+def test_a_model_of_version_3(command):
+    _, out, err = command("predict", HERE / "model-3.json", HERE / "people-2.csv")
+    expected = pd.read_csv(HERE / "predictions-3.csv")
+    pd.testing.assert_frame_equal(pd.read_csv(io.StringIO(out)), expected)
+    assert "not scored: P0," in err and "On 4 new" in err  # Its private file knows that ID.
