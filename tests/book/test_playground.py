@@ -167,3 +167,9 @@ def test_in_jupyterlab_a_cell_brings_its_script(visit, monkeypatch):
     monkeypatch.setenv("JPY_SESSION_NAME", "chapter.ipynb")
     page = visit(outputs_of_cell()[0]["text/html"], static=False)
     assert heights(page) == made_up_signals()["Stride"]
+
+
+def test_a_page_saved_from_jupyterlab_has_one_playground_on_the_site(visit, monkeypatch):
+    monkeypatch.setenv("JPY_SESSION_NAME", "chapter.ipynb")
+    page = visit(outputs_of_cell()[0]["text/html"])  # So the script comes twice.
+    assert heights(page) == made_up_signals()["Stride"]
