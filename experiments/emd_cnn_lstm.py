@@ -27,17 +27,20 @@ SYSTEM = "emd_cnn_lstm"
 EVERY_WALK = {"task": "all", "visit": "all", "label": FOUR_CLASSES}
 
 
+# region: split
+def eighty_twenty(y: np.ndarray, people: np.ndarray, seed: int) -> tuple[np.ndarray, ...]:
+    """A fifth of the windows to test on, and a tenth to stop by."""
+    deal = partial(train_test_split, random_state=seed)
+    rest, test = deal(np.arange(len(y)), test_size=0.2, stratify=y)
+    training, validation = deal(rest, test_size=0.1 / 0.8, stratify=y[rest])
+    return training, validation, test
+    # endregion
+
+
 def compute(
     seed: int, epochs: int, sensors: list[int], mode: int, band_hz: list[float], seeds: int
 ) -> dict[str, Any]:
     # region: variants
-    def eighty_twenty(y: np.ndarray, people: np.ndarray) -> tuple[np.ndarray, ...]:
-        """A fifth of the windows to test on, and a tenth to stop by."""
-        deal = partial(train_test_split, random_state=seed)
-        rest, test = deal(np.arange(len(y)), test_size=0.2, stratify=y)
-        training, validation = deal(rest, test_size=0.1 / 0.8, stratify=y[rest])
-        return training, validation, test
-
     variants: dict[str, dict[str, Any]] = {
         "CNN-LSTM": {},
         "CNN alone": {"lstm": False},
@@ -54,7 +57,7 @@ def compute(
     gaitpdb = cohort("gaitpdb")
     options: dict[str, Any] = {"seed": seed, "epochs": epochs, "sensors": sensors, "mode": mode}
     network = {"name": SYSTEM, "choices": EVERY_WALK, **options}
-    leaky = partial(by_window, gaitpdb, eighty_twenty, patience=40, **network)
+    leaky = partial(by_window, gaitpdb, partial(eighty_twenty, seed=seed), patience=40, **network)
     tried = ("CNN alone", "CNN-LSTM", "CNN-LSTM, no EMD")
     return {
         "leaky": {name: leaky(**changes) for name, changes in variants.items()},

@@ -9,6 +9,7 @@ import pytest
 import vgpd
 from experiments import _insoles
 from experiments.dense import evaluate_dense
+from experiments.emd_cnn_lstm import eighty_twenty
 from vgpd.book import rivals
 from vgpd.cohorts.cohort import Cohort
 from vgpd.evaluation.problem import make_problem
@@ -137,13 +138,9 @@ def test_a_split_by_window_recognises_people_whose_labels_mean_nothing():
         habit = np.random.default_rng(int(row["participant_id"][1:])).uniform(0, 3, 8)
         return replace(recording, samples=recording.samples * habit)
 
-    def at_random(y, people):
-        order = np.random.default_rng(0).permutation(len(y))
-        return np.split(order, [round(0.7 * len(y)), round(0.8 * len(y))])
-
     options = {"name": "cnn_gru_gnn", "epochs": 12, "batch_size": 16, "without": "gru"}
     people = replace(cohort, load=load)
-    leaky = _insoles.by_window(people, at_random, **options)
+    leaky = _insoles.by_window(people, partial(eighty_twenty, seed=0), **options)
     honest = _insoles.by_person(people, **options | {"epochs": 2})
     assert leaky["seen"] == 1
     assert rivals.accuracy(leaky) > 0.85 > 0.7 > rivals.accuracy(honest)
