@@ -63,6 +63,11 @@ def test_a_coarse_or_resting_signal_is_not_held(samples):
     assert not is_held(in_memory(samples))
 
 
+def test_a_pressure_that_drifts_at_a_steady_pace_is_not_held():
+    pens = vgpd.load_cohort("simulated", patients=30, controls=6, pen=True)
+    assert len(vgpd.feature_table(pens, sources=["pen"], label="group", window_s=2)) == 36
+
+
 def seconds(recording):
     return len(recording.samples) / recording.sampling_rate_hz
 

@@ -49,8 +49,8 @@ def _is_held(values: np.ndarray) -> bool:
     if len(updates) < 10:
         return False
     waits, jumps = np.diff(updates), steps[updates]
-    if np.mean(jumps > 1.5 * jumps.min()) < 0.25:
-        return False  # A slow signal creeps by its least step.
+    if np.sum((waits > 1) & (jumps[1:] > 1.5 * jumps.min())) <= 0.25 * np.sum(waits > 1):
+        return False  # Where a signal is slow, it waits and then creeps by its least step.
     if np.mean(waits > 1) > 0.75:
         return bool(np.percentile(waits, 90) <= 3 * np.median(waits))
     # With under two rows for each update, some values come twice, and those are evenly spaced.
