@@ -1,7 +1,6 @@
 """What the networks' experiments share: their cohorts, and a score over several seeds."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import replace
 from typing import Any
 
 import pandas as pd
@@ -18,20 +17,13 @@ FEET = ["left_foot", "right_foot"]
 #: In these, not everyone starts and stops.
 WITHOUT_TRANSITIONS = ("vowels", "spirals", "gaitpdb", "turning")
 FULL_SEEDS = 3
-#: The papers' four classes on gaitpdb: controls as 0, and three Hoehn and Yahr grades. Under its
-#: own name, vgpd predicts that grade among the patients alone.
-FOUR_CLASSES = "control_or_grade"
 
 
 def cohort(name: str) -> Cohort:
     """A known cohort, or as many simulated people as the transition paper had."""
     if name == TRIMODAL:
         return vgpd.load_cohort("simulated", patients=44, controls=40, pen=True)
-    people = vgpd.load_cohort(name)
-    if name != "gaitpdb":
-        return people
-    grades = {FOUR_CLASSES: people.recordings["hoehn_yahr"]}
-    return replace(people, recordings=people.recordings.assign(**grades))
+    return vgpd.load_cohort(name)
 
 
 def score(

@@ -12,7 +12,7 @@ from scipy.signal import butter, sosfiltfilt
 from sklearn.model_selection import train_test_split
 
 from experiments._insoles import by_person, by_window, forest
-from experiments._networks import FOUR_CLASSES, cohort, score
+from experiments._networks import cohort, score
 from experiments._storing import run
 
 SETTINGS = {
@@ -24,7 +24,7 @@ SETTINGS = {
     "seeds": 1,  # Of the run that is compared with the other systems. A full one has 3.
 }
 SYSTEM = "emd_cnn_lstm"
-EVERY_WALK = {"task": "all", "visit": "all", "label": FOUR_CLASSES}
+EVERY_WALK = {"task": "all", "visit": "all", "label": "hoehn_yahr"}
 
 
 # region: split

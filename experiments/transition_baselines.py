@@ -9,7 +9,7 @@ from functools import cache
 from importlib.util import find_spec
 from typing import Any
 
-from experiments._networks import FOUR_CLASSES, cohort
+from experiments._networks import cohort
 from experiments._storing import run
 from vgpd.book.rivals import TRIMODAL
 from vgpd.cohorts.recording import Recording
@@ -30,7 +30,7 @@ RATE_HZ = 16_000
 def compute(seed: int) -> dict[str, Any]:
     names = ("italian_voice", "vowels", "gaitpdb", "spirals", "turning")
     return {name: baseline(name, seed) for name in names} | {
-        "graded": baseline("gaitpdb", seed, label=FOUR_CLASSES),
+        "graded": baseline("gaitpdb", seed, label="hoehn_yahr"),
         "detected": baseline(TRIMODAL, seed, label="group"),
     }
 

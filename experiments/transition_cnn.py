@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from experiments._networks import FEET, FOUR_CLASSES, FULL_SEEDS, WITHOUT_TRANSITIONS, cohort, score
+from experiments._networks import FEET, FULL_SEEDS, WITHOUT_TRANSITIONS, cohort, score
 from experiments._probing import across, hidden_layers
 from experiments._storing import run
 from vgpd.book.rivals import TRIMODAL, Outcome
@@ -94,7 +94,7 @@ def tuned(most: dict[str, int], **options: Any) -> dict[str, Any]:
     return {
         "compared": {name: on(name) for name in COHORTS},
         "offsets": on("italian_voice", "offset"),
-        "graded": on("gaitpdb", label=FOUR_CLASSES),
+        "graded": on("gaitpdb", label="hoehn_yahr"),
         "stopping": {at: on("turning", at, incomplete="drop") for at in ("onset", "offset")},
         "detected": {at: on(TRIMODAL, at, label="group") for at in ("onset", "offset")},
         "staged": on(TRIMODAL, label="severity", thresholds=[25, 50]),

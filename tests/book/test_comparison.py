@@ -37,7 +37,7 @@ def test_the_cohorts_with_known_confounds_carry_the_audits_warning():
 
 def test_the_four_classes_of_gaitpdb_keep_their_controls(real):
     real("gaitpdb")
-    visits, label = label_visits(_networks.cohort("gaitpdb"), _networks.FOUR_CLASSES)
+    visits, label = label_visits(_networks.cohort("gaitpdb"), "hoehn_yahr")
     labels = visits.drop_duplicates("participant_id").set_index("participant_id")[label]
     kept = rivals.predictions(stored("transition_cnn").values["graded"])
     assert labels[kept["participant_id"]].tolist() == kept["true"].tolist()
