@@ -47,7 +47,7 @@ class Cohort:
         text), and any of the optional columns. In memory only ``participant_id`` and ``samples``
         are needed. Each cell of that is a DataFrame, a Series, or an array of shape (samples,) or
         (samples, channels), whose rate goes in ``sampling_rate_hz``. A single channel of the
-        source ``speech``, ``voice`` or ``audio`` is sound.
+        source ``speech``, ``voice`` or ``audio`` is sound, and so are two at 4 kHz or more.
     load
         Takes a row of `recordings` and returns its samples. It can be pickled.
     simulated
