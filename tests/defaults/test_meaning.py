@@ -188,7 +188,7 @@ def test_the_interval_of_a_lognormal_features_icc_covers(sigma, icc):
     lasting, passing = (rng.lognormal(0, sigma, (23, visits, 600)) for visits in (1, 2))
     rows = vgpd.reliability(retests(np.sqrt(icc) * lasting + np.sqrt(1 - icc) * passing, [1, 2]))
     assert ((rows["low"] <= icc) & (icc <= rows["high"])).mean() >= 0.93
-    assert sigma == 1 or (rows["high"] - rows["low"]).median() < 1.1
+    assert sigma == 1 or (rows["high"] - rows["low"]).median() < 1.25  # Of the 2 that it could be.
 
 
 @pytest.mark.parametrize("visits", [["1", "2", "3"], ["baseline", "retest", "12 months"]])

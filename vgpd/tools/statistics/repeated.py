@@ -163,8 +163,8 @@ def _margin_if_irregular(values: np.ndarray, residuals: np.ndarray) -> np.ndarra
     """
     skew = np.abs(_moment(values, 3))
     tails = np.fmax(_moment(values, 4), _moment(residuals, 4)) - 3
-    margin = Z_95 / np.sqrt(len(values) - 1.5) * (1 + skew + np.sqrt(tails.clip(0)) / 2)
-    return np.where((skew > 0.5) | (tails > 1), margin, 0)
+    margin = Z_95 / np.sqrt(len(values) - 1.5) * (1 + skew + np.sqrt(tails.clip(0)) / 4)
+    return np.where((skew > 0.5) | (tails > 2), margin, 0)
 
 
 def _moment(values: np.ndarray, order: int) -> np.ndarray:
