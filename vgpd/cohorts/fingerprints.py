@@ -17,6 +17,7 @@ Fingerprint = np.ndarray
 
 _WORD = 32  # Steps.
 _MARKS = 256
+_WEIGHED = 200_000  # About how many words of a signal are looked at, which bounds the memory.
 _RARE = 12  # A word that is in more recordings than this says nothing of who copied whom.
 #: A copy shares words at so many separate places, and this share of those where the two overlap.
 _PLACES, _SHARE = 4, 0.25
@@ -24,13 +25,10 @@ _PLACES, _SHARE = 4, 0.25
 
 def fingerprint(signals: Iterable[np.ndarray]) -> Fingerprint:
     """The marks of signals that were recorded together, whatever their names and order."""
-    spelt = np.array([_words(signal) for signal in signals])
-    words, counts = np.unique(spelt, return_counts=True)
-    kept = words[counts == 1][:_MARKS]  # A word that recurs has no one place.
-    channel, place = np.nonzero(spelt <= kept.max(initial=0))
-    marks = np.array([spelt[channel, place], place], np.uint32)
-    marks = marks[:, np.isin(marks[0], kept)]
-    return marks[:, np.argsort(marks[0])]
+    spelt, places = np.hstack([_early_words(signal) for signal in signals])
+    words, first, counts = np.unique(spelt, return_index=True, return_counts=True)
+    once = counts == 1  # A word that recurs has no one place.
+    return np.array([words[once][:_MARKS], places[first[once][:_MARKS]]])
 
 
 def copies(fingerprints: Sequence[Fingerprint]) -> list[tuple[int, int]]:
@@ -44,6 +42,13 @@ def copies(fingerprints: Sequence[Fingerprint]) -> list[tuple[int, int]]:
         if fingerprints[same[0]].shape[1] >= _WORD:
             found.update(combinations(same, 2))
     return sorted(found)
+
+
+def _early_words(signal: np.ndarray) -> np.ndarray:
+    """A signal's words and their places. Of a long one, only those that come early enough."""
+    words = _words(signal)
+    places = np.flatnonzero(words < 2**32 * _WEIGHED / max(1, len(words)))
+    return np.array([words[places], places], np.uint32)
 
 
 def _words(signal: np.ndarray) -> np.ndarray:

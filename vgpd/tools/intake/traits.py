@@ -43,11 +43,12 @@ def traits_of(recording: Recording, measured: Collection[str]) -> Traits:
     """A recording's traits. A sensor has a direction only if that shows in a `measured` channel."""
     samples = recording.samples
     channels = {str(name): column.to_numpy() for name, column in samples.items()}
+    spread = samples.iloc[:: 1 + len(samples) // 100_000]  # Enough to find gravity by.
     directions = {
         sensor: direction
         for sensor, axes in triads(samples).items()
         if _ACCELEROMETER.search(sensor) and any(axis in measured for axis in axes)
-        if (direction := _steady(samples[sorted(axes)].to_numpy()))
+        if (direction := _steady(spread[sorted(axes)].to_numpy()))
     }
     if any(map(_OF_AN_INSOLE.fullmatch, measured)) and (direction := _rolling(samples)):
         directions[INSOLE] = direction
@@ -82,9 +83,10 @@ def _rolling(samples: pd.DataFrame) -> list[float]:
 
 
 def _fingerprints(recording: Recording) -> list[Fingerprint]:
-    signals, rate_hz = recording.samples.to_numpy().T, recording.sampling_rate_hz or 0
+    signals = [column.to_numpy() for _, column in recording.samples.items()]
+    rate_hz = recording.sampling_rate_hz or 0
     every = [fingerprint(signals)]
-    if recording.is_audio and 2 <= FRAME_S * rate_hz <= signals.shape[1]:
+    if recording.is_audio and 2 <= FRAME_S * rate_hz <= len(signals[0]):
         # Its energy survives another format or rate, as its samples survive another cut.
         every.append(fingerprint([rms_energy(signals[0], rate_hz)]))
     return every

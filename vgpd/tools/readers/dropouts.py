@@ -52,7 +52,7 @@ def _dead_runs(
 ) -> Iterator[tuple[int, int]]:
     """The first row and the end of each run in which these channels are still, and not at rest."""
     changed = np.any([values[1:] != values[:-1] for values in group.values()], axis=0)
-    if len(changed) - changed.sum() < LONGEST_STILL_S * rate:
+    if bytes(int(LONGEST_STILL_S * rate)) not in changed.tobytes():  # No run is that long.
         return
     borders = np.flatnonzero(np.r_[True, changed, True])
     starts, lengths = borders[:-1], np.diff(borders)

@@ -162,8 +162,10 @@ def _gaps(steps: np.ndarray) -> np.ndarray:
 
 def _changes_pace(steps: np.ndarray) -> bool:
     """Whether the times stray from those of an even clock by far more than jitter can add up to."""
-    stray = np.abs(np.cumsum(steps - steps.mean())).max(initial=0)
-    jitter = max(3 * steps.std() * np.sqrt(len(steps)), 5 * steps.max(initial=0))
+    strays = steps - steps.mean()
+    jitter = max(3 * np.sqrt(strays @ strays), 5 * steps.max(initial=0))
+    np.cumsum(strays, out=strays)  # In place, since a day has millions of steps.
+    stray = max(strays.max(initial=0), -strays.min(initial=0))
     return bool(stray > max(jitter, 0.02 * steps.sum()))
 
 
