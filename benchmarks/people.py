@@ -66,7 +66,7 @@ def write_table(path: Path, n_people: int, seed: int) -> None:
     rng, is_patient = np.random.default_rng([seed, n_people]), np.arange(n_people) % 2
     names = [f"foot.c{channel}.{feature}" for channel in range(6) for feature in FEATURES]
     table = pd.DataFrame(rng.normal(size=(n_people, len(names))), columns=names)
-    table.iloc[:, :5] += is_patient[:, None]
+    table.iloc[:, 1:6] += is_patient[:, None]  # Not `nodes`, which is a length.
     people = [f"s{seed}p{number}" for number in range(n_people)]
     stage = np.where(is_patient, "severe", "low")
     table.assign(participant_id=people, visit="1", stage=stage).to_csv(path, index=False)

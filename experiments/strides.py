@@ -1,6 +1,6 @@
 """Which features of a stride tell patients from controls, and is it only slow walking?
 
-It needs gaitpdb for the walking speeds, and takes about 15 seconds.
+It needs gaitpdb, and takes under a minute.
 """
 
 from dataclasses import replace
@@ -17,6 +17,7 @@ from experiments._strides import strides, tested
 from vgpd.cohorts.cohort import KEYS, Cohort
 from vgpd.evaluation.result import Result
 from vgpd.features.selecting import recordings_behind
+from vgpd.tools.audit.baselines import plain
 from vgpd.tools.procedure import CANDIDATES
 
 CHEAP = True
@@ -36,7 +37,9 @@ def compute(C: float, repeats: int, seed: int, matched_m_s: float) -> dict[str, 
     }
     results = {kind: tested(table, C, repeats, seed) for kind, table in kinds.items()}
     # endregion
+    even = vgpd.feature_table(cohort, segments="cycles", amount="equal")
     return {
+        "even": plain(vgpd.evaluate(even, model="recommended", seed=seed).estimates()["auc"]),
         "kinds": {kind: result.against(results["Shape"]) for kind, result in results.items()},
         "speed": beyond_speed(cohort, results["Shape"].by_person, matched_m_s),
     }
