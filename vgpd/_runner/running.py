@@ -118,6 +118,7 @@ def _executed(
         "progress_bar": False,
         "start_timeout": 300,
         "coalesce_streams": True,
+        "extra_arguments": ["--log-level=CRITICAL"],  # A kernel complains of being stopped.
     }
     if sys.platform != "win32":  # Any user of this computer could listen to a port.
         sockets = {"transport": "ipc", "ip": str(scratch / "kernel")}

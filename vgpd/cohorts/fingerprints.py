@@ -17,7 +17,7 @@ Fingerprint = np.ndarray
 
 _WORD = 32  # Steps.
 _MARKS = 256
-_WEIGHED = 200_000  # About how many words of a signal are looked at, which bounds the memory.
+_WEIGHED = 20_000  # About how many words of a signal are sorted, however long it is.
 _RARE = 12  # A word that is in more recordings than this says nothing of who copied whom.
 #: A copy shares words at so many separate places, and this share of those where the two overlap.
 _PLACES, _SHARE = 4, 0.25

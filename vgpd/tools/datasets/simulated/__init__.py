@@ -4,7 +4,9 @@ Its truth is known, so it tests the pipeline. It says nothing about the disease.
 """
 
 from collections.abc import Mapping
+from copy import deepcopy
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -81,14 +83,20 @@ class Simulator:
 
     def perform(self, row: Mapping[str, Any]) -> tuple[Recording, np.ndarray]:
         """The recording, and the start and end in seconds of each vowel, walk or pen stroke."""
-        number, sex, updrs3 = self.people[row["participant_id"]]
+        person = self.people[row["participant_id"]]
+        return deepcopy(_performance(self.seed, self.effect_size, *person, row["source"]))
 
-        def stream(purpose: int) -> np.random.Generator:
-            return np.random.default_rng([self.seed, number, purpose])
 
-        traits = draw_traits(stream(1), sex, updrs3, self.effect_size)
-        if row["source"] == "speech":
-            return say_pataka(traits, stream(2))
-        if row["source"] == "pen":
-            return draw_spiral(traits, stream(3))
-        return walk(traits, stream(4), left=row["source"] == "left_foot")
+@lru_cache(maxsize=40)  # A page may measure the same voices in several ways.
+def _performance(
+    seed: int, effect_size: float, number: int, sex: str, updrs3: float, source: str
+) -> tuple[Recording, np.ndarray]:
+    def stream(purpose: int) -> np.random.Generator:
+        return np.random.default_rng([seed, number, purpose])
+
+    traits = draw_traits(stream(1), sex, updrs3, effect_size)
+    if source == "speech":
+        return say_pataka(traits, stream(2))
+    if source == "pen":
+        return draw_spiral(traits, stream(3))
+    return walk(traits, stream(4), left=source == "left_foot")
