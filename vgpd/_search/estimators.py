@@ -141,7 +141,7 @@ class BoostedTrees(ClassifierMixin, BaseEstimator):
         max_depth: int = 6,
         learning_rate: float = 0.3,
         n_jobs: int = 1,
-        random_state: int = 0,
+        random_state: int | None = 0,
     ) -> None:
         self.n_estimators = n_estimators
         self.max_depth = max_depth

@@ -171,7 +171,8 @@ def chance(predictions: pd.DataFrame) -> dict[str, float]:
         values |= pd.DataFrame(map(_shuffled, sites)).mean().to_dict()
         every = [rows for _, rows in predictions.groupby("held_out")]
         sizes = [rows["participant_id"].nunique() for rows in every]
-        values["accuracy"] = np.average([_shuffled(rows)["accuracy"] for rows in every], 0, sizes)
+        accuracies = [_shuffled(rows)["accuracy"] for rows in every]
+        values["accuracy"] = float(np.average(accuracies, weights=sizes))
     return {name: round(float(value), 12) + 0.0 for name, value in values.items()}
 
 

@@ -85,7 +85,7 @@ def how_made(
     seen = seen_in(rows, measured)
     if not any(traits.is_audio for _, traits in seen):
         unused |= {"frame_s", "padding"}
-    about = {
+    about: dict[str, Any] = {
         "tasks": dict(zip(rows["source"], rows["task"], strict=True)),
         "sampling_rates_hz": consistency.rates_of(seen, settings.resample_hz),
         "settings": {name: value for name, value in values.items() if name not in unused},

@@ -103,7 +103,7 @@ def save_model(model: Model, path: Path) -> None:
     write_text(path, text)
 
 
-def _private_fields(path: Path, check: str) -> dict[str, list[str]]:
+def _private_fields(path: Path, check: str) -> dict[str, Any]:
     """What the private file of the model with this `check` holds, if it can be had."""
     try:
         private = json.loads(path.read_bytes())
