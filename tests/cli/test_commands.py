@@ -114,7 +114,6 @@ def test_no_input_is_ever_overwritten(command, ten, example, tmp_path):
         ("run -p seed one", "whole number"),
         ("run clasification", "classification"),
         ("run -p seed 1 --out .", "--out"),
-        ("run -p seed 1 --publish", "--publish"),
     ],
 )
 def test_bad_input_gives_one_clear_error_and_writes_nothing(

@@ -10,6 +10,7 @@ from vgpd._storage.paths import book_dir
 from vgpd.evaluation import scores, splits
 from vgpd.evaluation.classifiers import CLASSIFIERS
 from vgpd.evaluation.differences import kruskal_wallis
+from vgpd.evaluation.shuffling import shuffle_people
 from vgpd.explanation import explain, importance
 from vgpd.tools.intake.feature_tables import read_feature_table
 
@@ -77,7 +78,7 @@ def test_each_person_counts_once():
 
 def test_a_shuffle_moves_whole_people():
     people, y = np.array(list("aabbbcdd")), np.array(list("xxyyyxyy"))
-    seen = {"".join(splits.shuffle_people(y, people, np.random.default_rng(s))) for s in range(60)}
+    seen = {"".join(shuffle_people(y, people, np.random.default_rng(s))) for s in range(60)}
     assert len(seen) == 6
     assert all(len({*s[:2]}) == len({*s[2:5]}) == len({*s[6:]}) == 1 for s in seen)
 
@@ -88,9 +89,7 @@ def test_shuffled_labels_land_at_chance(path):
     label, people = table.attrs["label"], table["participant_id"].to_numpy(str)
     uars = []
     for seed in range(12):
-        shuffled = splits.shuffle_people(
-            table[label].to_numpy(str), people, np.random.default_rng(seed)
-        )
+        shuffled = shuffle_people(table[label].to_numpy(str), people, np.random.default_rng(seed))
         folds = splits.folds_by_person(shuffled, people, repeats=1)
         result = vgpd.evaluate(table.assign(**{label: shuffled}), cv=folds, n_jobs=1)
         uars.append(scores.score(result.predictions)["uar"])
