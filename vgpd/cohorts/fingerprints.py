@@ -19,8 +19,8 @@ _WORD = 32  # Steps.
 _MARKS = 256
 _WEIGHED = 20_000  # About how many words of a signal are sorted, however long it is.
 _RARE = 12  # A word that is in more recordings than this says nothing of who copied whom.
-#: A copy shares words at so many separate places, and this share of those where the two overlap.
-_PLACES, _SHARE = 4, 0.25
+#: A copy shares words at so many separate places. In the open cohorts, no others do at over two.
+_PLACES = 4
 
 
 def fingerprint(signals: Iterable[np.ndarray]) -> Fingerprint:
@@ -94,4 +94,5 @@ def _agree(first: Fingerprint, second: Fingerprint, lag: int) -> bool:
     places = {place // (2 * _WORD) for _, place in shared}
     share = len(shared) / max(1, min(len(ours_there), len(theirs_there)))
     is_short_copy = len(places) >= 2 and len(shared) >= 2 * _WORD and share >= 0.9
-    return is_short_copy or (len(places) >= _PLACES and share >= _SHARE)
+    # Noise spoils most words, so the more places agree, the smaller a share will do.
+    return is_short_copy or (len(places) >= _PLACES and share >= 1 / len(places))
