@@ -23,6 +23,7 @@ def pytest_configure(config):
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_setup(item):
     """A chapter's kernel starts without the open cohorts, since no page may need a recording."""
-    absent = {"VGPD_DATA": os.environ["VGPD_CACHE"]} if item.path.suffix == ".ipynb" else {}
-    with patch.dict(os.environ, absent):
+    if item.path.suffix != ".ipynb":  # Restoring the environment would undo a fixture's changes.
+        return (yield)
+    with patch.dict(os.environ, VGPD_DATA=os.environ["VGPD_CACHE"]):
         return (yield)
