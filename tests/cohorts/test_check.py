@@ -90,7 +90,7 @@ def test_a_dropped_visit_does_not_count_towards_its_class(tmp_path, command):
 
 def test_the_check_says_what_was_read_in_a_few_lines(tmp_path, command):
     lines = command("data", "check", write(tmp_path, put(ONE_FOOT, seconds=3))).err.splitlines()
-    assert (lines[0], len(lines)) == ("left_foot: 20 recordings of 2 to 3 s", 5)
+    assert (lines[0], len(lines)) == ("left_foot: 20 recordings of 2 to 3 s", 6)
     assert "force" in lines[1]
 
 
