@@ -49,7 +49,7 @@ PLANTED = {
     ),
     "sampling rate": lambda: where_severe(lambda x: (resample(x, 16000, 22050), 22050)),
     "noise floor": lambda: where_severe(
-        lambda x: (x + np.random.default_rng(0).normal(0, 0.02, len(x)), 16000)
+        lambda x: (x + np.random.default_rng(len(x)).normal(0, 0.02, len(x)), 16000)
     ),
     "recording length": lambda: where_severe(lambda x: (x[:20000], 16000)),
     "signal amplitude": lambda: where_severe(lambda x: (x / 8, 16000)),
