@@ -52,7 +52,7 @@ def unreadable(_):
 @pytest.mark.parametrize(
     ("change", "cause"),
     [
-        (lambda r: replace(r, units={"s1": "kN"}), "mixed units .N in p1_left_foot; kN in p0_left"),
+        (lambda r: replace(r, units={"s1": "kN"}), "mixed units .N in p1_left.*; kN in p0_left"),
         (lambda r: replace(r, sampling_rate_hz=50), "50 Hz in p0_left_foot.*--resample 50"),
     ],
 )
