@@ -43,9 +43,16 @@ def cache(tmp_path, monkeypatch):
 
 @pytest.fixture
 def computed(monkeypatch):
-    """The signals whose features were really computed in this process."""
+    """The recordings that were really measured in this process, and not the short probe."""
     seen, original = [], definitions.natural
-    monkeypatch.setitem(definitions.MEASURES, "natural", lambda x: seen.append(x) or original(x))
+
+    def natural(series):
+        features = original(series)
+        if features["nodes"] == 9000:
+            seen.append(series)
+        return features
+
+    monkeypatch.setitem(definitions.MEASURES, "natural", natural)
     return seen
 
 
