@@ -57,8 +57,8 @@ def main(asked: list[str]) -> int:
             continue
         try:
             kept = stored(name)
-            fresh = {"settings": script.SETTINGS, "values": script.compute(**script.SETTINGS)}
-            fresh = without_figures(fresh | {"values": without_figures(fresh["values"])})
+            values = without_figures(script.compute(**script.SETTINGS))
+            fresh = {"settings": without_figures(script.SETTINGS), "values": values}
             found = list(differences(fresh, {"settings": kept.settings, "values": kept.values}))
         except VgpdError as error:
             found = [str(error)]

@@ -21,25 +21,19 @@ def run(script: str, compute: Callable[..., dict[str, Any]], settings: Mapping[s
     name, start = Path(script).stem, time.perf_counter()
     try:
         values = compute(**settings)
-        store(name, values, settings, seconds=time.perf_counter() - start, **provenance())
+        store(name, values, settings, time.perf_counter() - start)
     except VgpdError as error:
         sys.exit(f"experiments.{name}: {error}")
     print(f"Wrote {result_path(name)}. `vgpd run` brings the pages up to date.")
 
 
 def store(
-    name: str,
-    values: Mapping[str, Any],
-    settings: Mapping[str, Any],
-    *,
-    seconds: float,
-    versions: Mapping[str, str],
-    hardware: str,
+    name: str, values: Mapping[str, Any], settings: Mapping[str, Any], seconds: float
 ) -> None:
     """Write the values as JSON, a line for each, and any that is a figure as ``NAME.KEY.png``."""
     head = {"format_version": FORMAT_VERSION, "key": name}
     head |= {"command": f"python -m experiments.{name}", "settings": settings}
-    head |= {"seconds": round(seconds, 1), "versions": versions, "hardware": hardware}
+    head |= {"seconds": round(seconds, 1)} | provenance()
     lines = [f"{json.dumps(key)}: {json.dumps(value)}" for key, value in head.items()]
     rows = [
         f"{json.dumps(key)}: {json.dumps(value, separators=(',', ':'))}"

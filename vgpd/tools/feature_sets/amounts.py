@@ -105,15 +105,12 @@ def limited(
         takes, segments = settings.amount.get(row["source"], (0, 0))
         place = row["source"], row["participant_id"], row["visit"]
         taken[place] = taken.get(place, 0) + (not one.error)
-        kept = slice(segments or None)
+        kept, is_surplus = slice(segments or None), 0 < takes < taken[place]
         features = {
             channel: summarised({name: values[kept] for name, values in named.items()}, settings)
-            for channel, named in one.features.items()
+            for channel, named in ({} if is_surplus else one.features).items()
         }
-        is_surplus = 0 < takes < taken[place]
-        every.append(
-            replace(one, features={} if is_surplus else features, spans_s=one.spans_s[kept])
-        )
+        every.append(replace(one, features=features, spans_s=one.spans_s[kept]))
     return every
 
 

@@ -94,7 +94,7 @@ def how_made(
         about["strides_version"] = STRIDES_VERSION
     if mounting := consistency.mounting_of(seen):
         about["mounting"] = mounting
-    return about if is_papers else about | _what_was_read(rows, measured)
+    return about if is_papers else about | _what_was_read(rows, measured, seen)
 
 
 def _mirrors(cohort: Cohort, rows: pd.DataFrame) -> list[Callable[[], Recording] | None]:
@@ -176,14 +176,13 @@ def _pooled_sides(features: pd.DataFrame, *, needed: bool) -> pd.DataFrame:
     return pd.concat([features.drop(columns=lefts + rights), *pooled], axis=1)
 
 
-def _what_was_read(rows: pd.DataFrame, measured: Sequence[Measured]) -> dict[str, Any]:
+def _what_was_read(rows: pd.DataFrame, measured: Sequence[Measured], seen: Seen) -> dict[str, Any]:
     """The recorded ``channels``, their ``units``, and the ``cycles``' count and seconds."""
-    pairs = list(zip(rows["source"], measured, strict=True))
-    channels = {source: one.traits.channels for source, one in pairs if not one.error}
+    channels = {row["source"]: traits.channels for row, traits in seen}
     cycles: dict[str, dict[str, dict[str, float]]] = {}
-    for source, one in pairs:
+    for source, one in zip(rows["source"], measured, strict=True):
         for status, sizes in one.cycles.items():
             total = cycles.setdefault(source, {}).setdefault(status, dict.fromkeys(sizes, 0))
             total |= {name: round(total[name] + size, 1) for name, size in sizes.items()}
-    units = consistency.units_of(seen_in(rows, measured))
+    units = consistency.units_of(seen)
     return {"channels": channels, "units": units} | ({"cycles": cycles} if cycles else {})
